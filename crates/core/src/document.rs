@@ -1,0 +1,52 @@
+//! A loaded file, whatever its format.
+
+use crate::{Instrument, InstrumentSetup, LoadError, Song, SongSetup};
+
+/// A parsed file. Its methods allocate and may take long, so they run off the audio thread.
+pub trait Document: Send + Sync {
+    fn info(&self) -> &Info;
+
+    /// A player for one of [`Info::subsongs`], standing at its start.
+    fn song(&self, subsong: usize, setup: &SongSetup) -> Result<Box<dyn Song>, LoadError>;
+
+    /// Voices that play any of [`Info::instruments`].
+    fn instrument(&self, setup: &InstrumentSetup) -> Result<Box<dyn Instrument>, LoadError>;
+}
+
+/// The files beside the one being loaded. The engine keeps what is read, for the project state.
+pub trait Companions {
+    /// The bytes of the file that the document calls `name`.
+    fn read(&mut self, name: &str) -> Result<Vec<u8>, LoadError>;
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Info {
+    /// Such as "Furnace song".
+    pub format: String,
+    pub title: String,
+    pub author: String,
+    pub chips: Vec<String>,
+    /// The names of a song's channels or tracks, in the order that [`Song::route`] counts them.
+    pub channels: Vec<String>,
+    pub instruments: Vec<InstrumentInfo>,
+    /// Empty for a file that holds only instruments.
+    pub subsongs: Vec<SubsongInfo>,
+    /// What will not sound as it does in the original program, in plain words.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct InstrumentInfo {
+    pub name: String,
+    /// The chip or method that makes its sound.
+    pub kind: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SubsongInfo {
+    pub name: String,
+    /// The length of one pass.
+    pub seconds: f64,
+    /// The prevailing tempo.
+    pub bpm: f64,
+}

@@ -1,0 +1,18 @@
+//! What the formats and the engine share. A format turns bytes into a [`Document`], which makes a
+//! [`Song`] for the transport to drive and an [`Instrument`] for the keyboard.
+
+mod audio;
+mod bytes;
+mod document;
+mod error;
+mod instrument;
+mod song;
+mod timeline;
+
+pub use audio::{Block, Frame, MAX_BLOCK, SILENCE, Sink};
+pub use bytes::ByteReader;
+pub use document::{Companions, Document, Info, InstrumentInfo, SubsongInfo};
+pub use error::{LoadError, Place};
+pub use instrument::{ACCENTS, Controls, Instrument, InstrumentSetup, Note};
+pub use song::{Song, SongSetup};
+pub use timeline::{Mark, Timeline};
