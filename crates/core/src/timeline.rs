@@ -87,13 +87,12 @@ impl Timeline {
             _ => (value, 0.0),
         };
         let after = self.marks.partition_point(|&mark| from(mark) <= value);
-        let (start, end) = match self.marks.get(after.wrapping_sub(1)..=after) {
-            Some(&[start, end]) => (start, end),
+        let (start, end) = if let Some(&[start, end]) = self.marks.get(after.wrapping_sub(1)..=after) {
+            (start, end)
+        } else {
             // Outside the marks the prevailing tempo goes on.
-            _ => {
-                let edge = if after == 0 { Mark::default() } else { last };
-                (edge, Mark { seconds: edge.seconds + SECONDS_PER_MINUTE, beat: edge.beat + self.bpm })
-            }
+            let edge = if after == 0 { Mark::default() } else { last };
+            (edge, Mark { seconds: edge.seconds + SECONDS_PER_MINUTE, beat: edge.beat + self.bpm })
         };
         repeated + to(start) + (value - from(start)) * (to(end) - to(start)) / (from(end) - from(start))
     }
