@@ -25,11 +25,12 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// A song that ends after `seconds`. It starts at zero in both measures; marks that do not move
-    /// forward in both are dropped.
+    /// A song that ends after `seconds`. Beat 0 is at its very start unless the first mark puts it
+    /// later; marks that do not move forward in both measures are dropped.
     pub fn new(marks: impl IntoIterator<Item = Mark>, seconds: f64) -> Self {
-        let mut rising = vec![Mark::default()];
-        let mut last = Mark::default();
+        let mut marks = marks.into_iter().peekable();
+        let mut last = marks.next_if(|mark| mark.beat == 0.0).unwrap_or_default();
+        let mut rising = vec![last];
         for mark in marks {
             if mark.seconds > last.seconds && mark.beat > last.beat {
                 rising.push(mark);
@@ -47,6 +48,12 @@ impl Timeline {
         let last = self.last();
         let has_length = repeat_from.seconds < last.seconds && repeat_from.beat < last.beat;
         Self { loop_seconds: Some(loop_seconds), repeat_from: has_length.then_some(repeat_from), ..self }
+    }
+
+    /// States the prevailing tempo, for a song whose marks are rounded to ticks.
+    #[must_use]
+    pub fn with_bpm(self, bpm: f64) -> Self {
+        Self { bpm, ..self }
     }
 
     /// The length of the first pass.
@@ -91,7 +98,7 @@ impl Timeline {
             (start, end)
         } else {
             // Outside the marks the prevailing tempo goes on.
-            let edge = if after == 0 { Mark::default() } else { last };
+            let edge = if after == 0 { self.marks.first().copied().unwrap_or_default() } else { last };
             (edge, Mark { seconds: edge.seconds + SECONDS_PER_MINUTE, beat: edge.beat + self.bpm })
         };
         repeated + to(start) + (value - from(start)) * (to(end) - to(start)) / (from(end) - from(start))
