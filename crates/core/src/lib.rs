@@ -7,6 +7,7 @@ mod document;
 mod error;
 mod instrument;
 mod song;
+mod text;
 mod timeline;
 
 pub use audio::{Block, Frame, MAX_BLOCK, SILENCE, Sink};
@@ -15,4 +16,5 @@ pub use document::{Companions, Document, Info, InstrumentInfo, SubsongInfo};
 pub use error::{LoadError, Place};
 pub use instrument::{ACCENTS, Controls, Instrument, InstrumentSetup, Note};
 pub use song::{Song, SongSetup};
+pub use text::{decode_text, unify_line_ends};
 pub use timeline::{Mark, Timeline};

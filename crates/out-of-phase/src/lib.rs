@@ -1,0 +1,4 @@
+//! Out Of Phase: wave table and sample synthesis described in text.
+
+pub mod file;
+pub mod formula;
