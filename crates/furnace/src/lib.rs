@@ -1,0 +1,3 @@
+//! Furnace songs and instruments.
+
+pub mod file;
