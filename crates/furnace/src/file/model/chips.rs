@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+#[allow(clippy::enum_glob_use, reason = "the table names nearly every type")]
 use super::InstrumentType::{self, *};
 use ChannelRole::{Fm, FmOperator, Noise, Pcm, Pulse, Wave};
 
