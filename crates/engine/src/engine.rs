@@ -1,0 +1,207 @@
+//! The audio thread's side: one song and one keyboard, mixed.
+
+use std::sync::Arc;
+
+use bellows_core::{Block, MAX_BLOCK, SILENCE};
+
+use crate::keyboard::Keyboard;
+use crate::mix::{self, DECLICK_SECONDS, Ramp, frames_in};
+use crate::seat::Seat;
+use crate::transport::{Deck, Playhead};
+use crate::{Event, Exchange, HostTime, KeyboardSettings, SongSettings, Voices};
+
+const GAIN_GLIDE_SECONDS: f64 = 0.02;
+
+/// What stays fixed for the life of an engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    pub sample_rate: u32,
+    /// Stereo outputs, at least one. The keyboard plays on the first.
+    pub buses: usize,
+}
+
+/// What may change with every block.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    pub song: SongSettings,
+    pub keyboard: KeyboardSettings,
+    /// Linear.
+    pub gain: f32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { song: SongSettings::default(), keyboard: KeyboardSettings::default(), gain: 1.0 }
+    }
+}
+
+/// Apart from `new` and dropping, everything here is fit for the audio thread.
+pub struct Engine {
+    sample_rate: u32,
+    exchange: Arc<Exchange>,
+    /// Frames rendered so far.
+    now: u64,
+    playhead: Playhead,
+    song: Seat<Deck>,
+    song_channels: usize,
+    routes_revision: Option<u32>,
+    keyboard: Keyboard,
+    voices: Seat<Voices>,
+    was_restarted: bool,
+    gain: Ramp,
+    buses: Box<[Block]>,
+    scratch: Box<[Block]>,
+}
+
+impl Engine {
+    /// Silent until players are sent through `exchange`.
+    pub fn new(layout: Layout, exchange: Arc<Exchange>) -> Self {
+        let buses: Box<[Block]> = vec![[SILENCE; MAX_BLOCK]; layout.buses.max(1)].into();
+        Self {
+            sample_rate: layout.sample_rate,
+            exchange,
+            now: 0,
+            playhead: Playhead::new(layout.sample_rate),
+            song: Seat::empty(),
+            song_channels: 0,
+            routes_revision: None,
+            keyboard: Keyboard::new(layout.sample_rate),
+            voices: Seat::empty(),
+            was_restarted: false,
+            gain: Ramp::steady(1.0),
+            scratch: buses.clone(),
+            buses,
+        }
+    }
+
+    /// The host restarted its processing. That interrupts nothing, unless it turns out to have moved
+    /// meanwhile: then keys are released, since their note-offs may never come.
+    pub fn restart(&mut self) {
+        self.was_restarted = true;
+    }
+
+    /// Gives up the players after one of them has panicked.
+    pub fn abandon_players(&mut self) {
+        self.song.abandon(&self.exchange.songs.old);
+        self.voices.abandon(&self.exchange.voices.old);
+    }
+
+    /// Renders one block of the host's. `events` come in order, each with its frame in the block.
+    /// `output` is called with consecutive parts of the block: which frames, and the buses that start with them.
+    pub fn process(
+        &mut self,
+        host: HostTime,
+        settings: &Settings,
+        frames: usize,
+        events: impl Iterator<Item = (usize, Event)>,
+        mut output: impl FnMut(std::ops::Range<usize>, &[Block]),
+    ) {
+        let host = host.plausible();
+        self.take_deliveries();
+        self.follow(host, settings);
+        let mut events = events.peekable();
+        let mut done = 0;
+        loop {
+            while let Some((_, event)) = events.next_if(|&(frame, _)| frame <= done || done == frames) {
+                if let Some(voices) = &mut self.voices.current {
+                    self.keyboard.handle(event, voices, self.now);
+                }
+            }
+            if done == frames {
+                break;
+            }
+            let until = events.peek().map_or(frames, |&(frame, _)| frame.min(frames));
+            let length = self.advance().min((until - done).min(MAX_BLOCK) as u64) as usize;
+            self.render(length);
+            output(done..done + length, &self.buses);
+            done += length;
+        }
+        let song_time = self.song.current.as_ref().and_then(|deck| deck.position(&self.playhead, self.now));
+        self.exchange.report(host.tempo, song_time);
+    }
+
+    fn take_deliveries(&mut self) {
+        let fade_frames = frames_in(DECLICK_SECONDS, self.sample_rate);
+        let Exchange { songs, voices, .. } = &*self.exchange;
+        if self.song.make_room(&songs.old)
+            && let Some(delivery) = songs.new.pop()
+        {
+            self.song_channels = delivery.as_ref().map_or(0, |&(_, channels)| channels);
+            self.routes_revision = None;
+            let mut deck = delivery.map(|(song, _)| Deck::new(song, self.sample_rate));
+            let is_sounding = self.song.current.as_ref().is_some_and(Deck::is_sounding);
+            if let Some(deck) = deck.as_mut().filter(|_| is_sounding) {
+                deck.fade_in();
+            }
+            self.song.replace(deck, if is_sounding { fade_frames } else { 0 });
+        }
+        if self.voices.make_room(&voices.old)
+            && let Some(delivery) = voices.new.pop()
+        {
+            self.voices.replace(Some(delivery), fade_frames);
+        }
+
+        let revision = Some(self.exchange.routes_revision());
+        if let Some(deck) = self.song.current.as_mut().filter(|_| revision != self.routes_revision) {
+            self.routes_revision = revision;
+            for (channel, bus) in self.exchange.routes().take(self.song_channels).enumerate() {
+                deck.route(channel, bus.map(|bus| if bus < self.buses.len() { bus } else { 0 }));
+            }
+        }
+    }
+
+    fn follow(&mut self, host: HostTime, settings: &Settings) {
+        let was_playing = self.playhead.is_playing();
+        let jumped = self.playhead.follow(host, self.now);
+        if let Some(deck) = &mut self.song.current {
+            if jumped {
+                deck.lose_position();
+            }
+            deck.configure(settings.song, &self.playhead, self.now);
+        }
+        let was_restarted = std::mem::take(&mut self.was_restarted);
+        if let Some(voices) = &mut self.voices.current {
+            if was_restarted && was_playing && jumped {
+                self.keyboard.release_all(voices);
+            }
+            self.keyboard.configure(settings.keyboard, voices, self.now);
+        }
+        self.gain = match self.now {
+            0 => Ramp::steady(settings.gain),
+            _ => self.gain.towards(settings.gain, frames_in(GAIN_GLIDE_SECONDS, self.sample_rate)),
+        };
+    }
+
+    /// Does what is due on this frame. Returns how many frames may be rendered, at least one.
+    fn advance(&mut self) -> u64 {
+        let now = self.now;
+        if self.playhead.loop_end().is_some_and(|end| end <= now) {
+            self.playhead.wrap(now);
+            self.song.current.iter_mut().for_each(Deck::lose_position);
+        }
+        let limits = [
+            self.playhead.loop_end().map(|end| end - now),
+            self.song.current.as_mut().map(|deck| deck.advance(&self.playhead, now)),
+            self.voices.current.as_mut().map(|voices| self.keyboard.advance(voices, now)),
+        ];
+        limits.into_iter().flatten().min().unwrap_or(u64::MAX).max(1)
+    }
+
+    fn render(&mut self, frames: usize) {
+        let (buses, scratch) = (&mut *self.buses, &mut *self.scratch);
+        mix::clear(buses, frames);
+        if let Some(deck) = &mut self.song.current {
+            deck.render(buses, frames);
+        }
+        self.song.render_leaving(buses, scratch, frames, |deck, buses| deck.render(buses, frames));
+        if let Some(voices) = &mut self.voices.current {
+            voices.render(&mut buses[0][..frames]);
+        }
+        self.voices.render_leaving(&mut buses[..1], &mut scratch[..1], frames, |voices, buses| {
+            voices.render(&mut buses[0][..frames]);
+        });
+        self.gain.apply(buses, frames);
+        mix::remove_non_finite(buses, frames);
+        self.now += frames as u64;
+    }
+}

@@ -1,0 +1,117 @@
+//! All that passes between the audio thread and the others, none of it through a lock.
+
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
+
+use atomic_float::AtomicF64;
+use bellows_core::Song;
+use crossbeam::queue::ArrayQueue;
+
+use crate::Voices;
+use crate::transport::Deck;
+
+/// How many of a song's channels can be muted or routed. Any others stay on the main output.
+pub const MAX_CHANNELS: usize = 256;
+const MUTED: u8 = u8::MAX;
+/// Each delivery first empties the way back, so it holds at most the playing and the fading one.
+const RETURNS: usize = 4;
+
+/// The way to the audio thread for one kind of player, and the way back.
+pub(crate) struct Lane<New, Old> {
+    pub new: ArrayQueue<New>,
+    pub old: ArrayQueue<Old>,
+}
+
+impl<New, Old> Lane<New, Old> {
+    fn new() -> Self {
+        Self { new: ArrayQueue::new(1), old: ArrayQueue::new(RETURNS) }
+    }
+
+    /// Takes the place of a delivery that is still waiting, as when the host does not process.
+    fn send(&self, player: New) {
+        self.collect();
+        self.new.force_push(player);
+    }
+
+    fn collect(&self) {
+        while self.old.pop().is_some() {}
+    }
+}
+
+/// A song, or none, with the number of its channels.
+pub(crate) type SongDelivery = Option<(Box<dyn Song>, usize)>;
+
+pub struct Exchange {
+    pub(crate) songs: Lane<SongDelivery, Deck>,
+    pub(crate) voices: Lane<Voices, Voices>,
+    routes: [AtomicU8; MAX_CHANNELS],
+    routes_revision: AtomicU32,
+    /// Not a number while unknown, as is the next.
+    host_tempo: AtomicF64,
+    song_time: AtomicF64,
+}
+
+impl Default for Exchange {
+    fn default() -> Self {
+        Self {
+            songs: Lane::new(),
+            voices: Lane::new(),
+            routes: [const { AtomicU8::new(0) }; _],
+            routes_revision: AtomicU32::new(0),
+            host_tempo: AtomicF64::new(f64::NAN),
+            song_time: AtomicF64::new(f64::NAN),
+        }
+    }
+}
+
+impl Exchange {
+    /// The song must have been made for the engine's [`crate::Layout`].
+    pub fn send_song(&self, song: Box<dyn Song>, channels: usize) {
+        self.songs.send(Some((song, channels)));
+    }
+
+    pub fn remove_song(&self) {
+        self.songs.send(None);
+    }
+
+    pub fn send_voices(&self, voices: Voices) {
+        self.voices.send(voices);
+    }
+
+    /// Frees the players that the audio thread has finished with.
+    pub fn collect(&self) {
+        self.songs.collect();
+        self.voices.collect();
+    }
+
+    /// Gives each of the song's channels its bus, or mutes it. A bus that does not exist means the first.
+    pub fn set_routes(&self, bus_of: impl Fn(usize) -> Option<usize>) {
+        for (channel, route) in self.routes.iter().enumerate() {
+            let code = |bus: usize| u8::try_from(bus).ok().filter(|&code| code != MUTED).unwrap_or(0);
+            route.store(bus_of(channel).map_or(MUTED, code), Ordering::Relaxed);
+        }
+        self.routes_revision.fetch_add(1, Ordering::Release);
+    }
+
+    pub fn host_tempo(&self) -> Option<f64> {
+        Some(self.host_tempo.load(Ordering::Relaxed)).filter(|tempo| !tempo.is_nan())
+    }
+
+    /// The song time, while the song plays.
+    pub fn song_time(&self) -> Option<f64> {
+        Some(self.song_time.load(Ordering::Relaxed)).filter(|time| !time.is_nan())
+    }
+
+    pub(crate) fn routes_revision(&self) -> u32 {
+        self.routes_revision.load(Ordering::Acquire)
+    }
+
+    pub(crate) fn routes(&self) -> impl Iterator<Item = Option<usize>> {
+        let codes = self.routes.iter().map(|route| route.load(Ordering::Relaxed));
+        codes.map(|code| (code != MUTED).then_some(code.into()))
+    }
+
+    pub(crate) fn report(&self, host_tempo: Option<f64>, song_time: Option<f64>) {
+        self.host_tempo.store(host_tempo.unwrap_or(f64::NAN), Ordering::Relaxed);
+        self.song_time.store(song_time.unwrap_or(f64::NAN), Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,142 @@
+//! The controllers of one MIDI channel, and what they add up to for a note.
+
+use bellows_core::{ACCENTS, Controls};
+
+use super::Event;
+
+const MODULATION: u8 = 1;
+const DATA_ENTRY: u8 = 6;
+const VOLUME: u8 = 7;
+const PAN: u8 = 10;
+const EXPRESSION: u8 = 11;
+const SUSTAIN: u8 = 64;
+const UNREGISTERED_LOW: u8 = 98;
+const UNREGISTERED_HIGH: u8 = 99;
+const REGISTERED_LOW: u8 = 100;
+const REGISTERED_HIGH: u8 = 101;
+pub const ALL_SOUND_OFF: u8 = 120;
+const RESET_CONTROLLERS: u8 = 121;
+/// The mode messages above this one imply it.
+pub const ALL_NOTES_OFF: u8 = 123;
+/// MIDI's eight general purpose controllers.
+const ACCENT_CONTROLLERS: [u8; ACCENTS] = [16, 17, 18, 19, 80, 81, 82, 83];
+/// Pitch bend, numbered as one more controller.
+pub const BEND: u8 = 128;
+
+const BEND_RANGE_PARAMETER: [Option<u8>; 2] = [Some(0); 2];
+const WIDEST_BEND: f32 = 48.0;
+const VIBRATO_SEMITONES: f32 = 0.5;
+const PAN_CENTRE: f32 = 64.0 / Event::DATA_MAX as f32;
+/// Nobody moves this many different controllers on one frame.
+const BURST_CONTROLLERS: usize = 64;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Controllers {
+    bend: f32,
+    /// Semitones, if the track has overruled the setting.
+    pub bend_range: Option<f32>,
+    pub modulation: f32,
+    volume: f32,
+    expression: f32,
+    pan: f32,
+    pub pedal: bool,
+    accents: [f32; ACCENTS],
+    registered_parameter: [Option<u8>; 2],
+}
+
+impl Default for Controllers {
+    fn default() -> Self {
+        Self {
+            bend: 0.0,
+            bend_range: None,
+            modulation: 0.0,
+            volume: 1.0,
+            expression: 1.0,
+            pan: PAN_CENTRE,
+            pedal: false,
+            accents: [0.0; ACCENTS],
+            registered_parameter: [None; 2],
+        }
+    }
+}
+
+impl Controllers {
+    /// `vibrato` is the position of the note's vibrato, from -1 to 1.
+    pub fn controls(&self, bend_range: f32, vibrato: f32) -> Controls {
+        // General MIDI's curve: 40 log10 of each value, in decibels.
+        let level = (self.volume * self.expression).powi(2);
+        let sides = [(1.0 - self.pan) / (1.0 - PAN_CENTRE), self.pan / PAN_CENTRE];
+        Controls {
+            bend: self.bend * self.bend_range.unwrap_or(bend_range)
+                + vibrato * self.modulation * VIBRATO_SEMITONES,
+            gain: sides.map(|side| side.min(1.0) * level),
+            accents: self.accents,
+        }
+    }
+
+    fn set(&mut self, number: u8, value: f32) {
+        let byte = (value * f32::from(Event::DATA_MAX)).round();
+        match number {
+            BEND => self.bend = value,
+            MODULATION => self.modulation = value,
+            VOLUME => self.volume = value,
+            PAN => self.pan = value,
+            EXPRESSION => self.expression = value,
+            SUSTAIN => self.pedal = value > 0.5,
+            REGISTERED_LOW => self.registered_parameter[0] = Some(byte as u8),
+            REGISTERED_HIGH => self.registered_parameter[1] = Some(byte as u8),
+            UNREGISTERED_LOW | UNREGISTERED_HIGH => self.registered_parameter = [None; 2],
+            DATA_ENTRY if self.registered_parameter == BEND_RANGE_PARAMETER => {
+                self.bend_range = Some(byte.min(WIDEST_BEND));
+            }
+            RESET_CONTROLLERS => {
+                let Self { bend_range, volume, pan, .. } = *self;
+                *self = Self { bend_range, volume, pan, ..Self::default() };
+            }
+            _ => {
+                if let Some(accent) = ACCENT_CONTROLLERS.iter().position(|&accent| accent == number) {
+                    self.accents[accent] = value;
+                }
+            }
+        }
+    }
+}
+
+/// The controllers that arrived on one frame.
+#[derive(Clone, Copy, Debug)]
+struct Batch {
+    frame: u64,
+    before: Controllers,
+    seen: [bool; BEND as usize + 1],
+    count: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Channel {
+    pub controllers: Controllers,
+    /// The instrument, if the track has overruled the setting.
+    pub program: Option<usize>,
+    batch: Option<Batch>,
+}
+
+impl Channel {
+    /// Ardour and others send every controller at once when they start, with values that nobody
+    /// chose. Such a burst is undone, and false is returned for the rest of it.
+    pub fn set(&mut self, number: u8, value: f32, now: u64) -> bool {
+        let batch = match &mut self.batch {
+            Some(batch) if batch.frame == now => batch,
+            old => old.insert(Batch { frame: now, before: self.controllers, seen: [false; _], count: 0 }),
+        };
+        let Some(seen) = batch.seen.get_mut(usize::from(number)) else { return false };
+        let is_first = !std::mem::replace(seen, true);
+        batch.count += usize::from(is_first);
+        if is_first && batch.count == BURST_CONTROLLERS {
+            self.controllers = batch.before;
+        }
+        let is_meant = !is_first || batch.count < BURST_CONTROLLERS;
+        if is_meant {
+            self.controllers.set(number, value);
+        }
+        is_meant
+    }
+}

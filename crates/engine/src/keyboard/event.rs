@@ -1,0 +1,61 @@
+//! What a keyboard or a track sends.
+
+/// Channels count from 0 to 15; velocities and controller values run from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Event {
+    NoteOn {
+        channel: u8,
+        key: u8,
+        velocity: f32,
+    },
+    NoteOff(Keys),
+    /// Ends notes at once, pedal or not.
+    Choke(Keys),
+    Controller {
+        channel: u8,
+        number: u8,
+        value: f32,
+    },
+    /// From -1 to 1.
+    Bend {
+        channel: u8,
+        value: f32,
+    },
+    Program {
+        channel: u8,
+        program: u8,
+    },
+}
+
+/// The notes that an event is meant for; `None` matches any.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Keys {
+    pub channel: Option<u8>,
+    pub key: Option<u8>,
+}
+
+impl Keys {
+    pub fn one(channel: u8, key: u8) -> Self {
+        Self { channel: Some(channel), key: Some(key) }
+    }
+
+    pub fn all_on(channel: u8) -> Self {
+        Self { channel: Some(channel), key: None }
+    }
+
+    pub(super) fn contains(self, channel: u8, key: u8) -> bool {
+        self.channel.is_none_or(|own| own == channel) && self.key.is_none_or(|own| own == key)
+    }
+}
+
+impl Event {
+    /// The highest value of a MIDI data byte.
+    pub const DATA_MAX: u8 = 127;
+
+    /// A pitch bend from its 14 bits.
+    pub fn bend(channel: u8, bits: u16) -> Self {
+        const CENTRE: f32 = 8192.0;
+        let offset = f32::from(bits) - CENTRE;
+        Self::Bend { channel, value: offset / if offset > 0.0 { CENTRE - 1.0 } else { CENTRE } }
+    }
+}

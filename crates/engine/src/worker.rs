@@ -1,0 +1,70 @@
+//! A thread for a session's slow work, which also frees the players that the audio thread gives back.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use crate::Session;
+
+/// The audio thread wakes nobody, as that could make it wait; so we look now and then.
+const COLLECTION_INTERVAL: Duration = Duration::from_secs(1);
+
+type Job = Box<dyn FnOnce(&Session) + Send>;
+
+pub struct Worker {
+    session: Arc<Session>,
+    running: Option<(Sender<Job>, JoinHandle<()>)>,
+    unfinished: Arc<AtomicUsize>,
+}
+
+impl Worker {
+    pub fn new(session: Session) -> Self {
+        let session = Arc::new(session);
+        let unfinished = Arc::new(AtomicUsize::new(0));
+        let (jobs, inbox) = mpsc::channel::<Job>();
+        let thread = thread::Builder::new().name("bellows worker".to_owned()).spawn({
+            let (session, unfinished) = (Arc::clone(&session), Arc::clone(&unfinished));
+            move || loop {
+                match inbox.recv_timeout(COLLECTION_INTERVAL) {
+                    Ok(job) => {
+                        job(&session);
+                        unfinished.fetch_sub(1, Ordering::Release);
+                    }
+                    Err(RecvTimeoutError::Timeout) => session.exchange().collect(),
+                    Err(RecvTimeoutError::Disconnected) => break,
+                }
+            }
+        });
+        Self { session, running: thread.ok().map(|thread| (jobs, thread)), unfinished }
+    }
+
+    pub fn session(&self) -> &Session {
+        &self.session
+    }
+
+    /// Jobs run in order. If the system gave us no thread, they run here and now.
+    pub fn run(&self, job: impl FnOnce(&Session) + Send + 'static) {
+        let Some((jobs, _)) = &self.running else { return job(&self.session) };
+        self.unfinished.fetch_add(1, Ordering::Relaxed);
+        if let Err(refused) = jobs.send(Box::new(job)) {
+            self.unfinished.fetch_sub(1, Ordering::Relaxed);
+            refused.0(&self.session);
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.unfinished.load(Ordering::Acquire) > 0
+    }
+}
+
+impl Drop for Worker {
+    /// Waits for the thread, since the host may unload its code next.
+    fn drop(&mut self) {
+        if let Some((jobs, thread)) = self.running.take() {
+            drop(jobs);
+            thread.join().ok();
+        }
+    }
+}
