@@ -7,6 +7,7 @@ mod document;
 mod error;
 mod instrument;
 mod song;
+mod step_resampler;
 mod text;
 mod timeline;
 
@@ -16,5 +17,6 @@ pub use document::{Companions, Document, Info, InstrumentInfo, SubsongInfo};
 pub use error::{LoadError, Place};
 pub use instrument::{ACCENTS, Controls, Instrument, InstrumentSetup, Note};
 pub use song::{Song, SongSetup};
+pub use step_resampler::StepResampler;
 pub use text::{decode_text, unify_line_ends};
 pub use timeline::{Mark, Timeline};
