@@ -1,5 +1,45 @@
 //! Sound chips: registers in, samples out. They know nothing of songs.
 //!
-//! A chip is plain state without heap memory, so a clone is a checkpoint. It offers `write` for its
-//! registers, `run` to advance by some cycles of its clock while it reports every channel's level to a
-//! [`bellows_core::Sink`], and `skip` to advance quickly without sound.
+//! A [`Chip`] is plain state without heap memory, so a clone is a checkpoint. Its channels rest at
+//! level zero, and their sum has the scale of Furnace's core for that chip before any gain.
+
+mod ay;
+mod divider;
+mod fm;
+mod game_boy;
+mod nes;
+mod noise;
+mod sn76489;
+mod staircase;
+mod ym2612;
+
+pub use ay::{Ay, AyModel};
+pub use game_boy::{GameBoy, GameBoyModel};
+pub use nes::{Nes, NesRegion};
+pub use sn76489::{Sn76489, SnModel};
+pub use ym2612::{Ym2612, Ym2612Model};
+
+use bellows_core::Sink;
+
+/// Time is counted in cycles of the chip's input clock. No method allocates or panics.
+pub trait Chip: Clone {
+    /// How many levels each [`Sink::hold`] carries.
+    const CHANNELS: usize;
+
+    /// Acts at once. An unknown address is ignored.
+    fn write(&mut self, address: u16, value: u8);
+
+    /// Reports levels for exactly `clocks`. How clocks are divided among calls changes nothing.
+    fn run(&mut self, clocks: u32, sink: &mut impl Sink);
+
+    /// Advances as [`run`](Self::run) does, quickly and without sound.
+    fn skip(&mut self, clocks: u32);
+}
+
+/// Whether bit `index` of `value` is set.
+const fn bit(value: u8, index: u8) -> bool {
+    value >> index & 1 != 0
+}
+
+/// The level of one unit of a 16-bit sample.
+const SAMPLE_UNIT: f32 = 1.0 / 32_768.0;

@@ -1,0 +1,222 @@
+//! The AY-3-8910 and its relatives: three squares, each gated by noise, and one envelope.
+//!
+//! ```text
+//! 0..5    the periods of A, B and C, low byte first, 12 bits
+//! 6       noise period, 5 bits
+//! 7       - - noise off C B A, tone off C B A
+//! 8..10   - - e e v v v v   envelope (the upper bit on the AY-3-8914 only), volume
+//! 11, 12  envelope period, low byte first
+//! 13      - - - - continue, attack, alternate, hold
+//! ```
+
+mod converter;
+mod envelope;
+
+use std::array;
+
+use bellows_core::{Frame, Sink};
+
+use crate::divider::UpCounter;
+use crate::noise::{Feedback, Noise};
+use crate::staircase::{NEVER, Staircase, shortest_audible_cycle};
+use crate::{Chip, bit};
+use converter::Converter;
+use envelope::Envelope;
+
+const NOISE_FEEDBACK: Feedback = Feedback::white(17, 0, 3);
+const NOISE_PERIOD: u16 = 6;
+const MIXER: u16 = 7;
+const VOLUME_A: u16 = 8;
+const VOLUME_C: u16 = 10;
+const ENVELOPE_FINE: u16 = 11;
+const ENVELOPE_COARSE: u16 = 12;
+const ENVELOPE_SHAPE: u16 = 13;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AyModel {
+    Ay8910,
+    /// Its envelope can be played at a half or a quarter. Registers keep the AY-3-8910's numbers.
+    Ay8914,
+    Ym2149,
+    /// A YM2149 with its clock select pin low.
+    Ym2149HalfClock,
+    /// A YM2149 at half clock whose channels load one output, and so compress each other.
+    Sunsoft5B,
+}
+
+impl AyModel {
+    pub const ALL: [Self; 5] =
+        [Self::Ay8910, Self::Ay8914, Self::Ym2149, Self::Ym2149HalfClock, Self::Sunsoft5B];
+
+    /// The clocks in one unit of a tone period, which is half a square wave's cycle.
+    pub const fn divider(self) -> u32 {
+        if matches!(self, Self::Ym2149HalfClock | Self::Sunsoft5B) { 16 } else { 8 }
+    }
+
+    const fn is_yamaha(self) -> bool {
+        !matches!(self, Self::Ay8910 | Self::Ay8914)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Volume {
+    Fixed(u8),
+    /// The envelope's step, shifted right.
+    Envelope(u8),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Channel {
+    period: [u8; 2],
+    half_cycle: u32,
+    counter: UpCounter,
+    high: bool,
+    has_tone: bool,
+    has_noise: bool,
+    volume: Volume,
+}
+
+/// Channels: A, B and C, each the same on both sides.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ay {
+    model: AyModel,
+    shortest_audible_cycle: u32,
+    channels: [Channel; 3],
+    noise: Noise,
+    envelope: Envelope,
+    envelope_period: [u8; 2],
+}
+
+impl Ay {
+    pub fn new(model: AyModel, clock_hz: u32) -> Self {
+        let mut chip = Self {
+            model,
+            shortest_audible_cycle: shortest_audible_cycle(clock_hz),
+            channels: array::repeat(Channel {
+                period: [0; 2],
+                half_cycle: model.divider(),
+                counter: UpCounter::default(),
+                high: false,
+                has_tone: true,
+                has_noise: true,
+                volume: Volume::Fixed(0),
+            }),
+            noise: Noise::new(clock_hz, 1, NOISE_FEEDBACK, 2 * model.divider()),
+            envelope: Envelope::new(if model.is_yamaha() { 32 } else { 16 }),
+            envelope_period: [0; 2],
+        };
+        chip.write(ENVELOPE_FINE, 0);
+        chip
+    }
+
+    fn clocks(&self, period: u16) -> u32 {
+        u32::from(period.max(1)) * self.model.divider()
+    }
+
+    fn is_ultrasonic(&self, channel: &Channel) -> bool {
+        2 * channel.half_cycle < self.shortest_audible_cycle
+    }
+}
+
+impl Staircase<3> for Ay {
+    #[inline]
+    fn levels(&self) -> [Frame; 3] {
+        let converter = Converter::of(self.model);
+        let noise = self.noise.level();
+        let (mut conductances, mut gates) = ([0.0; 3], [1.0; 3]);
+        for ((channel, conductance), gate) in self.channels.iter().zip(&mut conductances).zip(&mut gates) {
+            *conductance = match channel.volume {
+                Volume::Fixed(volume) => converter.fixed(volume),
+                Volume::Envelope(shift) => converter.enveloped(self.envelope.step() >> shift),
+            };
+            if channel.has_tone {
+                *gate = if self.is_ultrasonic(channel) { 0.5 } else { f32::from(channel.high) };
+            }
+            if channel.has_noise {
+                *gate *= noise;
+            }
+        }
+        converter.levels(conductances, gates).map(|level| [level; 2])
+    }
+
+    #[inline]
+    fn steady_clocks(&self) -> u32 {
+        let mut clocks = NEVER;
+        for channel in &self.channels {
+            match channel.volume {
+                Volume::Fixed(0) => continue,
+                Volume::Fixed(_) => {}
+                Volume::Envelope(_) if self.envelope.has_died() => continue,
+                Volume::Envelope(_) => clocks = clocks.min(self.envelope.steady_clocks()),
+            }
+            if channel.has_tone && !self.is_ultrasonic(channel) {
+                let edge = channel.counter.clocks_to_next(channel.half_cycle);
+                clocks = clocks.min(edge);
+                if !channel.high {
+                    continue;
+                }
+            }
+            if channel.has_noise {
+                clocks = clocks.min(self.noise.steady_clocks());
+            }
+        }
+        clocks
+    }
+
+    #[inline]
+    fn advance(&mut self, clocks: u32, _: &[u8]) {
+        for channel in &mut self.channels {
+            channel.high ^= channel.counter.advance(clocks, channel.half_cycle) & 1 != 0;
+        }
+        self.noise.advance(clocks);
+        self.envelope.advance(clocks);
+    }
+}
+
+impl Chip for Ay {
+    const CHANNELS: usize = 3;
+
+    fn write(&mut self, address: u16, value: u8) {
+        match address {
+            ..NOISE_PERIOD => {
+                let index = usize::from(address / 2);
+                self.channels[index].period[usize::from(address % 2)] = value;
+                let period = u16::from_le_bytes(self.channels[index].period) & 0x0fff;
+                self.channels[index].half_cycle = self.clocks(period);
+            }
+            NOISE_PERIOD => {
+                self.noise.set(NOISE_FEEDBACK, 2 * self.clocks(u16::from(value & 0x1f)));
+                self.noise.hasten();
+            }
+            MIXER => {
+                for (channel, index) in self.channels.iter_mut().zip(0..) {
+                    channel.has_tone = !bit(value, index);
+                    channel.has_noise = !bit(value >> 3, index);
+                }
+            }
+            VOLUME_A..=VOLUME_C => {
+                self.channels[usize::from(address - VOLUME_A)].volume = match (self.model, value >> 4 & 3) {
+                    (AyModel::Ay8914, mode @ 1..) => Volume::Envelope(3 - mode),
+                    (_, 1 | 3) => Volume::Envelope(0),
+                    _ => Volume::Fixed(value & 0x0f),
+                };
+            }
+            ENVELOPE_FINE | ENVELOPE_COARSE => {
+                self.envelope_period[usize::from(address - ENVELOPE_FINE)] = value;
+                let clocks = self.clocks(u16::from_le_bytes(self.envelope_period));
+                // A ramp takes equally long in 16 steps and in 32.
+                self.envelope.step_clocks = if self.model.is_yamaha() { clocks } else { 2 * clocks };
+            }
+            ENVELOPE_SHAPE => self.envelope.restart(value),
+            _ => {}
+        }
+    }
+
+    fn run(&mut self, clocks: u32, sink: &mut impl Sink) {
+        self.climb(clocks, &[], sink);
+    }
+
+    fn skip(&mut self, clocks: u32) {
+        self.leap(clocks, &[]);
+    }
+}

@@ -1,0 +1,63 @@
+//! Counters that divide a clock, advanced by any number of clocks at once. Periods are never zero.
+
+/// Reloads when it runs out, so a new period takes effect after the present one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct DownCounter {
+    remaining: u32,
+}
+
+impl Default for DownCounter {
+    fn default() -> Self {
+        Self::due_in(1)
+    }
+}
+
+impl DownCounter {
+    pub const fn due_in(clocks: u32) -> Self {
+        Self { remaining: clocks }
+    }
+
+    /// The clocks until it has run out `times` times, counting from one.
+    pub fn clocks_to(self, times: u32, period: u32) -> u32 {
+        self.remaining + (times - 1) * period
+    }
+
+    /// Cuts the present period to at most `clocks`.
+    pub fn hasten(&mut self, clocks: u32) {
+        self.remaining = self.remaining.min(clocks);
+    }
+
+    /// Returns how often it ran out.
+    #[inline]
+    pub fn advance(&mut self, clocks: u32, period: u32) -> u32 {
+        if clocks < self.remaining {
+            self.remaining -= clocks;
+            return 0;
+        }
+        let past = clocks - self.remaining;
+        let (more, into) = if past < period { (0, past) } else { (past / period, past % period) };
+        self.remaining = period - into;
+        more + 1
+    }
+}
+
+/// Compares its count with the period, so a new period takes effect at once.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct UpCounter {
+    elapsed: u32,
+}
+
+impl UpCounter {
+    pub fn clocks_to_next(self, period: u32) -> u32 {
+        period.saturating_sub(self.elapsed).max(1)
+    }
+
+    /// Returns how often it reached the period.
+    #[inline]
+    pub fn advance(&mut self, clocks: u32, period: u32) -> u32 {
+        let (total, period) = (u64::from(self.elapsed) + u64::from(clocks), u64::from(period));
+        let (times, left) = if total < period { (0, total) } else { (total / period, total % period) };
+        self.elapsed = left as u32;
+        times as u32
+    }
+}

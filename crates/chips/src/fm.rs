@@ -1,0 +1,17 @@
+//! The operator engine of Yamaha's FM chips.
+//!
+//! The engine knows no registers. A family, such as [`opn`], decodes its own into each operator's
+//! [`Settings`](operator::Settings) whenever they or its LFO change, and asks the channels for blocks
+//! of samples in between.
+
+mod channel;
+mod envelope;
+mod operator;
+pub mod opn;
+mod wave;
+
+pub use channel::Accumulator;
+pub use wave::Waveform;
+
+/// The most samples that are computed at once.
+pub const BLOCK: usize = 64;

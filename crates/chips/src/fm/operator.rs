@@ -1,0 +1,121 @@
+//! An operator: a phase and an envelope.
+//!
+//! `time` counts samples from the start of the envelope counter's round, and a tick ends every `TICK`
+//! samples. No call reaches past the end of a round.
+
+use super::BLOCK;
+use super::envelope::{Envelope, Shape};
+use super::wave::{INAUDIBLE, Tables};
+
+/// The bits of the phase below those that address the waveform.
+const PHASE_FRACTION: u32 = 10;
+/// Damping is filled in by whole vectors of this many values.
+const VECTOR: usize = 8;
+
+/// What a family derives from its registers and LFO.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Settings {
+    /// The phase's advance in a sample, where a cycle is 2 to the 20th.
+    pub step: u32,
+    /// Added to the envelope's: total level and tremolo.
+    pub attenuation: u16,
+    pub shape: Shape,
+}
+
+/// An operator's course through a block.
+pub struct Lane {
+    pub phases: [u16; BLOCK],
+    pub dampings: [u16; BLOCK + VECTOR],
+}
+
+impl Lane {
+    pub const EMPTY: Self = Self { phases: [0; BLOCK], dampings: [0; BLOCK + VECTOR] };
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Operator<const TICK: u32> {
+    pub envelope: Envelope,
+    phase: u32,
+    step: u32,
+    attenuation: u16,
+}
+
+impl<const TICK: u32> Operator<TICK> {
+    pub fn set(&mut self, settings: Settings) {
+        (self.step, self.attenuation) = (settings.step, settings.attenuation);
+        self.envelope.set_shape(settings.shape);
+    }
+
+    /// A key-on starts the phase `lag` samples before zero.
+    pub fn key(&mut self, on: bool, lag: u32) {
+        if on && !self.envelope.is_keyed() {
+            self.phase = (lag * self.step).wrapping_neg();
+            self.envelope.key_on();
+        } else if !on && self.envelope.is_keyed() {
+            self.envelope.key_off();
+        }
+    }
+
+    /// Whether it puts out zeros until it is next set or keyed.
+    pub fn is_silent(&self) -> bool {
+        self.envelope.least_attenuation() + self.attenuation >= INAUDIBLE
+    }
+
+    pub fn render(&mut self, time: u32, samples: usize, lane: &mut Lane) {
+        let (mut done, mut phases_done) = (0, 0);
+        while done < samples {
+            let now = time + done as u32;
+            let repeats = self.envelope.is_repeating();
+            let restarts_phase = repeats && !self.envelope.turn(1);
+            let due = self.envelope.next_step(now / TICK);
+            let steady = if repeats { 1 } else { due.map_or(BLOCK, |tick| (tick * TICK - now) as usize) };
+            let end = samples.min(done + steady);
+            let damping = Tables::damping(self.envelope.attenuation() + self.attenuation);
+            for start in (done..end).step_by(VECTOR) {
+                lane.dampings[start..start + VECTOR].fill(damping);
+            }
+            done = end;
+            if restarts_phase {
+                self.sweep_phase(&mut lane.phases[phases_done..done]);
+                (self.phase, phases_done) = (0, done);
+            }
+            if repeats && self.envelope.awaits_repeat() {
+                self.envelope.repeat();
+            } else if let Some(tick) = due.filter(|tick| tick * TICK == time + done as u32) {
+                self.envelope.step(tick - 1, tick);
+            }
+        }
+        self.sweep_phase(&mut lane.phases[phases_done..samples]);
+    }
+
+    /// Ends in the same state as `render`, but crosses each straight stretch of the envelope at once.
+    pub fn skip(&mut self, mut time: u32, samples: u32) {
+        let end = time + samples;
+        while time < end {
+            let repeats = self.envelope.is_repeating();
+            let attacks = repeats && self.envelope.awaits_repeat();
+            let due = self.envelope.next_step(time / TICK).filter(|tick| !attacks && tick * TICK <= end);
+            let reach = due.map(|tick| self.envelope.furthest_step(time / TICK, tick, end / TICK));
+            let until = if attacks { time + 1 } else { reach.map_or(end, |tick| tick * TICK) };
+            self.phase = self.phase.wrapping_add(self.step.wrapping_mul(until - time));
+            if repeats && !self.envelope.turn(until - time) {
+                self.phase = 0;
+            }
+            if attacks {
+                self.envelope.repeat();
+            } else if let Some(tick) = reach {
+                self.envelope.step(time / TICK, tick);
+            }
+            time = until;
+        }
+    }
+
+    fn sweep_phase(&mut self, phases: &mut [u16]) {
+        let mut phase = self.phase;
+        for slot in phases {
+            *slot = (phase >> PHASE_FRACTION) as u16;
+            phase = phase.wrapping_add(self.step);
+        }
+        self.phase = phase;
+    }
+}

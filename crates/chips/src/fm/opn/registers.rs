@@ -1,0 +1,90 @@
+//! An OPN channel's registers, and the operator settings that follow from them.
+//!
+//! ```text
+//! 30  - detune (3 bits), multiple (4)         70  - - - sustain rate (5)
+//! 40  - total level (7)                       80  sustain level (4), release rate (4)
+//! 50  key scale (2) - attack rate (5)         90  - - - - SSG-type envelope (4)
+//! 60  tremolo - - decay rate (5)
+//! B0  - - feedback (3), algorithm (3)         B4  left, right, tremolo depth (2) - vibrato depth (3)
+//! ```
+
+use super::lfo::Lfo;
+use super::pitch::Pitch;
+use crate::bit;
+use crate::fm::envelope::{Rate, Shape, Ssg};
+use crate::fm::operator::Settings;
+
+const FIRST_ROW: usize = 3;
+const BOTH_SIDES: u8 = 0xc0;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct OperatorRegisters([u8; 7]);
+
+impl OperatorRegisters {
+    /// `row` is the upper digit of the address.
+    pub fn write(&mut self, row: usize, value: u8) {
+        self.0[row - FIRST_ROW] = value;
+    }
+
+    /// As an attenuation.
+    pub fn total_level(&self) -> u16 {
+        u16::from(self.0[1] & 0x7f) * 8
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ChannelRegisters {
+    pub operators: [OperatorRegisters; 4],
+    pub pitch: Pitch,
+    pub wiring: u8,
+    pub output: u8,
+}
+
+impl Default for ChannelRegisters {
+    fn default() -> Self {
+        Self { operators: Default::default(), pitch: Pitch::default(), wiring: 0, output: BOTH_SIDES }
+    }
+}
+
+impl ChannelRegisters {
+    pub fn algorithm(&self) -> u8 {
+        self.wiring & 7
+    }
+
+    pub fn feedback(&self) -> u8 {
+        self.wiring >> 3 & 7
+    }
+
+    pub fn sides(&self) -> [bool; 2] {
+        [bit(self.output, 7), bit(self.output, 6)]
+    }
+
+    pub fn uses_lfo(&self) -> bool {
+        self.tremolo_depth() > 0 || self.vibrato_depth() > 0
+    }
+
+    #[inline]
+    pub fn settings(&self, operator: usize, pitch: Pitch, lfo: &Lfo, has_total_level: bool) -> Settings {
+        let registers = &self.operators[operator];
+        let [tuning, _, attack, decay, sustain, release, ssg] = registers.0;
+        let key_scaling = pitch.key_code() >> (3 - (attack >> 6));
+        let rates =
+            [attack, decay, sustain, release << 1 | 1].map(|rate| Rate::new(rate & 0x1f, key_scaling));
+        // Steps of 3 dB, but the last is 93 dB.
+        let sustain_level = 32 * u16::from(if release >> 4 == 15 { 31 } else { release >> 4 });
+        let tremolo = if bit(decay, 7) { lfo.tremolo(self.tremolo_depth()) } else { 0 };
+        Settings {
+            step: pitch.step(lfo.vibrato(self.vibrato_depth(), pitch.number), tuning >> 4, tuning & 0x0f),
+            attenuation: tremolo + if has_total_level { registers.total_level() } else { 0 },
+            shape: Shape { rates, sustain_level, ssg: Ssg(ssg) },
+        }
+    }
+
+    fn tremolo_depth(&self) -> u8 {
+        self.output >> 4 & 3
+    }
+
+    fn vibrato_depth(&self) -> u8 {
+        self.output & 7
+    }
+}

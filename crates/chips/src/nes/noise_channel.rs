@@ -1,0 +1,76 @@
+//! The 2A03's noise.
+//!
+//! ```text
+//! 0  - - halt length, envelope (5 bits)    2  short, - - - period (4 bits)    3  length (5 bits) - - -
+//! ```
+
+use super::NesRegion;
+use super::units::{Envelope, Length};
+use crate::bit;
+use crate::noise::{Feedback, Noise};
+use crate::staircase::NEVER;
+
+const LONG: Feedback = Feedback::white(15, 0, 1);
+const SHORT: Feedback = Feedback { white: false, ..Feedback::white(15, 0, 6) };
+const NTSC_PERIODS: [u16; 16] = [4, 8, 16, 32, 64, 96, 128, 160, 202, 254, 380, 508, 762, 1016, 2034, 4068];
+const PAL_PERIODS: [u16; 16] = [4, 7, 14, 30, 60, 88, 118, 148, 188, 236, 354, 472, 708, 944, 1890, 3778];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct NoiseChannel {
+    pub length: Length,
+    pub envelope: Envelope,
+    periods: &'static [u16; 16],
+    noise: Noise,
+    /// The register waits for its first period, so that an unused channel costs nothing.
+    has_started: bool,
+}
+
+impl NoiseChannel {
+    pub fn new(region: NesRegion, clock_hz: u32) -> Self {
+        let periods = if region == NesRegion::Pal { &PAL_PERIODS } else { &NTSC_PERIODS };
+        Self {
+            length: Length::default(),
+            envelope: Envelope::default(),
+            periods,
+            noise: Noise::new(clock_hz, 1, LONG, periods[0].into()),
+            has_started: false,
+        }
+    }
+
+    pub fn write(&mut self, register: u8, value: u8) {
+        match register {
+            0 => (self.length.halted, self.envelope.control) = (bit(value, 5), value),
+            2 => {
+                let feedback = if bit(value, 7) { SHORT } else { LONG };
+                self.noise.set(feedback, self.periods[usize::from(value & 0x0f)].into());
+            }
+            3 => {
+                self.length.load(value);
+                self.envelope.restarts = true;
+            }
+            _ => {}
+        }
+        self.has_started |= register >= 2;
+    }
+
+    #[inline]
+    pub fn level(&self) -> f32 {
+        f32::from(self.volume()) * (1.0 - self.noise.level())
+    }
+
+    #[inline]
+    pub fn steady_clocks(&self) -> u32 {
+        if self.volume() == 0 { NEVER } else { self.noise.steady_clocks() }
+    }
+
+    #[inline]
+    pub fn advance(&mut self, clocks: u32) {
+        if self.has_started {
+            self.noise.advance(clocks);
+        }
+    }
+
+    fn volume(&self) -> u8 {
+        if self.length.is_running() { self.envelope.volume() } else { 0 }
+    }
+}

@@ -1,0 +1,87 @@
+//! The 2A03's triangle, which stops where it is and has no volume.
+//!
+//! ```text
+//! 0  halt, linear count (7 bits)    2  period, low byte    3  length (5 bits), period, high bits
+//! ```
+
+use super::units::Length;
+use crate::bit;
+use crate::divider::DownCounter;
+use crate::staircase::NEVER;
+
+const STEPS: u8 = 32;
+const MIDDLE: u8 = 7;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Triangle {
+    pub length: Length,
+    linear_start: u8,
+    linear_count: u8,
+    linear_restarts: bool,
+    period: u16,
+    counter: DownCounter,
+    position: u8,
+    output: u8,
+    shortest_audible_cycle: u32,
+}
+
+impl Triangle {
+    /// The first note starts from the middle of the falling slope, as in Furnace.
+    pub fn new(shortest_audible_cycle: u32) -> Self {
+        Self { position: MIDDLE, shortest_audible_cycle, ..Self::default() }
+    }
+
+    pub fn write(&mut self, register: u8, value: u8) {
+        match register {
+            0 => (self.length.halted, self.linear_start) = (bit(value, 7), value & 0x7f),
+            2 => self.period = self.period & 0x700 | u16::from(value),
+            3 => {
+                self.period = self.period & 0xff | u16::from(value & 7) << 8;
+                self.length.load(value);
+                self.linear_restarts = true;
+            }
+            _ => {}
+        }
+    }
+
+    pub fn tick_linear_counter(&mut self) {
+        self.linear_count =
+            if self.linear_restarts { self.linear_start } else { self.linear_count.saturating_sub(1) };
+        self.linear_restarts &= self.length.halted;
+    }
+
+    #[inline]
+    pub fn level(&self) -> f32 {
+        self.output.into()
+    }
+
+    #[inline]
+    pub fn steady_clocks(&self) -> u32 {
+        if !self.is_running() || self.is_ultrasonic() && self.output == MIDDLE {
+            return NEVER;
+        }
+        self.counter.clocks_to(1, self.step_clocks())
+    }
+
+    #[inline]
+    pub fn advance(&mut self, clocks: u32) {
+        let steps = self.counter.advance(clocks, self.step_clocks());
+        if steps > 0 && self.is_running() {
+            self.position = self.position.wrapping_add(steps as u8) % STEPS;
+            let from_lowest = (2 * self.position).abs_diff(STEPS - 1) / 2;
+            self.output = if self.is_ultrasonic() { MIDDLE } else { from_lowest };
+        }
+    }
+
+    fn is_running(&self) -> bool {
+        self.linear_count > 0 && self.length.is_running()
+    }
+
+    fn is_ultrasonic(&self) -> bool {
+        self.step_clocks() * u32::from(STEPS) < self.shortest_audible_cycle
+    }
+
+    fn step_clocks(&self) -> u32 {
+        u32::from(self.period) + 1
+    }
+}

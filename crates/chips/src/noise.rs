@@ -1,0 +1,104 @@
+//! Noise from a linear-feedback shift register.
+
+use crate::divider::DownCounter;
+
+/// White noise that is clocked faster than this is put out as the average of several bits.
+const FASTEST_NOISE_HZ: u32 = 96_000;
+const LARGEST_GROUP: u32 = 8;
+
+/// The wiring of a register that shifts right and puts out bit 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Feedback {
+    pub width: u8,
+    pub tap: u8,
+    /// A higher bit, which is combined with the first by exclusive or.
+    pub second_tap: Option<u8>,
+    pub inverted: bool,
+    /// Whether the sequence is too long to have a pitch.
+    pub white: bool,
+}
+
+impl Feedback {
+    pub const fn white(width: u8, tap: u8, second_tap: u8) -> Self {
+        Self { width, tap, second_tap: Some(second_tap), inverted: false, white: true }
+    }
+
+    /// Shifts `steps` times, in as few strides as the taps allow.
+    fn shift(self, mut bits: u32, mut steps: u32) -> u32 {
+        let width = u32::from(self.width);
+        let stride = width - u32::from(self.second_tap.unwrap_or(self.tap));
+        let (mask, inversion) = ((1 << width) - 1, if self.inverted { u32::MAX } else { 0 });
+        while steps > 0 {
+            let count = steps.min(stride);
+            let fed = bits >> self.tap ^ self.second_tap.map_or(0, |tap| bits >> tap) ^ inversion;
+            bits = (bits >> count | fed << (width - count)) & mask;
+            steps -= count;
+        }
+        bits
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Noise {
+    /// The coming outputs, the present one lowest.
+    pub bits: u32,
+    pub counter: DownCounter,
+    feedback: Feedback,
+    /// The bits that are averaged and shifted together.
+    group: u32,
+    group_clocks: u32,
+    shortest_period: u32,
+}
+
+impl Noise {
+    pub fn new(clock_hz: u32, bits: u32, feedback: Feedback, period: u32) -> Self {
+        let mut noise = Self {
+            bits,
+            counter: DownCounter::default(),
+            feedback,
+            group: 1,
+            group_clocks: period,
+            shortest_period: clock_hz / FASTEST_NOISE_HZ,
+        };
+        noise.set(feedback, period);
+        noise
+    }
+
+    /// `period` is the clocks from one shift to the next.
+    pub fn set(&mut self, feedback: Feedback, period: u32) {
+        self.feedback = feedback;
+        self.bits &= (1 << feedback.width) - 1;
+        let largest = if feedback.white { LARGEST_GROUP } else { 1 };
+        self.group = self.shortest_period.div_ceil(period).clamp(1, largest);
+        self.group_clocks = self.group * period;
+    }
+
+    /// Makes the last `set` take effect within its own period.
+    pub fn hasten(&mut self) {
+        self.counter.hasten(self.group_clocks);
+    }
+
+    /// From 0 to 1.
+    #[inline]
+    pub fn level(&self) -> f32 {
+        if self.group == 1 {
+            return f32::from(self.bits as u8 & 1);
+        }
+        f32::from((self.bits & ((1 << self.group) - 1)).count_ones() as u8) / f32::from(self.group as u8)
+    }
+
+    #[inline]
+    pub fn steady_clocks(&self) -> u32 {
+        let edges = self.bits ^ self.bits >> 1 | 1 << (self.feedback.width - 1);
+        let alike = if self.group == 1 { edges.trailing_zeros() + 1 } else { 1 };
+        self.counter.clocks_to(alike, self.group_clocks)
+    }
+
+    #[inline]
+    pub fn advance(&mut self, clocks: u32) {
+        let groups = self.counter.advance(clocks, self.group_clocks);
+        if groups > 0 {
+            self.bits = self.feedback.shift(self.bits, groups.saturating_mul(self.group));
+        }
+    }
+}
