@@ -1,50 +1,7 @@
-//! The `bellows` command. It runs the plugin's engine, so what it renders is what a DAW plays.
-
-mod info;
-mod output;
-mod preset;
-mod render;
-mod text;
-
-use std::io::Write;
-use std::process::ExitCode;
-
-use anyhow::{Result, ensure};
-use bellows_core::Info;
-use clap::Parser;
-
-/// Plays tracker songs and their instruments
-#[derive(Parser)]
-#[command(name = "bellows", version)]
-enum Command {
-    /// Render songs or instruments to 32-bit float WAV
-    Render(render::Options),
-    /// Show what a file holds
-    Info(info::Options),
-    /// Write a VST3 preset with a file loaded
-    Preset(preset::Options),
-}
-
-fn main() -> ExitCode {
-    let command = Command::parse();
+fn main() -> std::process::ExitCode {
     // A format's panic is caught and reported as that file's one error.
     if !cfg!(debug_assertions) {
         std::panic::set_hook(Box::new(|_| {}));
     }
-    let errors = match command {
-        Command::Render(options) => render::run(&options),
-        Command::Info(options) => Vec::from_iter(info::run(&options).err()),
-        Command::Preset(options) => Vec::from_iter(preset::run(&options).err()),
-    };
-    for error in &errors {
-        writeln!(std::io::stderr(), "bellows: {}", text::lines(&format!("{error:#}"))).ok();
-    }
-    if errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
-}
-
-/// A file without songs passes with the default, 0.
-fn check_subsong(info: &Info, subsong: usize) -> Result<()> {
-    let count = info.subsongs.len();
-    ensure!(subsong < count.max(1), "there is no subsong {subsong}: the file has {count}, counted from 0");
-    Ok(())
+    bellows_cli::run(std::env::args_os())
 }
