@@ -1,0 +1,11 @@
+mod ay;
+mod contract;
+mod game_boy;
+mod nes;
+mod sn76489;
+mod trace;
+mod ym2612;
+
+#[cfg(debug_assertions)]
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
