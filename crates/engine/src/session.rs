@@ -92,6 +92,11 @@ impl Session {
         Engine::new(layout, Arc::clone(&self.exchange))
     }
 
+    /// The engine is gone, so no more players are sent.
+    pub fn deactivate(&self) {
+        *lock(&self.layout) = None;
+    }
+
     /// Loads a file from disk. If that fails, the view says why and what was loaded plays on.
     pub fn open(&self, path: &Path) {
         let name = path.file_name().unwrap_or(path.as_os_str());

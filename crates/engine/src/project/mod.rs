@@ -29,6 +29,12 @@ pub struct ChannelMix {
     pub output: Option<usize>,
 }
 
+impl ChannelMix {
+    pub fn bus(self, channel: usize) -> usize {
+        self.output.unwrap_or(channel + 1)
+    }
+}
+
 impl Project {
     pub fn channel(&self, channel: usize) -> ChannelMix {
         self.channels.get(channel).copied().unwrap_or_default()
@@ -36,8 +42,8 @@ impl Project {
 
     /// The bus that a channel is heard on, unless it is muted.
     pub fn bus_of(&self, channel: usize) -> Option<usize> {
-        let ChannelMix { muted, output } = self.channel(channel);
-        (!muted).then_some(output.unwrap_or(channel + 1))
+        let mix = self.channel(channel);
+        (!mix.muted).then_some(mix.bus(channel))
     }
 
     pub fn to_json(&self) -> Value {
