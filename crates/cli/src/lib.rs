@@ -1,5 +1,6 @@
 //! The `bellows` command. It runs the plugin's engine, so what it renders is what a DAW plays.
 
+mod eval;
 mod info;
 mod output;
 mod preset;
@@ -24,6 +25,8 @@ enum Command {
     Info(info::Options),
     /// Write a VST3 preset with a file loaded
     Preset(preset::Options),
+    /// Print the value of an Out Of Phase formula
+    Eval(eval::Options),
 }
 
 /// Runs a command line, the program's name first. A wrong call ends the process with status 2.
@@ -33,6 +36,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Render(options) => render::run(&options),
         Command::Info(options) => Vec::from_iter(info::run(&options).err()),
         Command::Preset(options) => Vec::from_iter(preset::run(&options).err()),
+        Command::Eval(options) => Vec::from_iter(eval::run(&options).err()),
     };
     for error in &errors {
         writeln!(std::io::stderr(), "bellows: {}", text::lines(&format!("{error:#}"))).ok();

@@ -6,10 +6,10 @@ use super::heap::Handle;
 use super::instruction::Program;
 use super::machine::{Machine, Storage};
 use super::types::{Element, Scalar, Slot, Type};
-use super::{Fault, Library};
+use super::{Cause, Fault, Library};
 use crate::file::{AlgorithmicSample, AlgorithmicWaveTable, Sample, WaveTable};
 
-const MAX_STEPS: i64 = 2_000_000_000;
+const MAX_STEPS: u32 = 2_000_000_000;
 const MAX_CONSTANT_STEPS: i64 = 10_000_000;
 /// For the arrays of one formula. The system provides only the pages that are used.
 const MAX_ARRAY_BYTES: usize = 256 << 20;
@@ -20,26 +20,32 @@ const SOUND: Type = Type::Array(Element::Single);
 /// The work and memory that are left for a document's algorithmic samples and wave tables.
 #[derive(Clone, Debug)]
 pub struct Budget {
+    step_limit: u32,
     steps: i64,
     bytes: usize,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { steps: MAX_STEPS, bytes: MAX_RESULT_BYTES }
+        Self::with_steps(MAX_STEPS)
     }
 }
 
 impl Budget {
     /// A smaller allowance of work than a document's, for callers that cannot wait for that.
     pub fn with_steps(steps: u32) -> Self {
-        Self { steps: steps.into(), ..Self::default() }
+        Self { step_limit: steps, steps: steps.into(), bytes: MAX_RESULT_BYTES }
     }
 
     fn run(&mut self, machine: &mut Machine, program: &Program) -> Result<Slot, LoadError> {
         let result = machine.run(program);
         self.steps = machine.fuel.max(0);
-        result.map_err(|fault| program.explain(fault))
+        result.map_err(|mut fault| {
+            if let Cause::OutOfSteps { limit } = &mut fault.cause {
+                *limit = self.step_limit;
+            }
+            program.explain(fault)
+        })
     }
 
     fn keep(&mut self, points: usize) -> Result<(), LoadError> {
@@ -59,8 +65,9 @@ pub fn evaluate(type_name: &str, formula: &str) -> Result<String, LoadError> {
     })?;
     let program = Library::default().compile(formula, &[], Some(ty))?;
     let mut storage = storage_for(&program);
-    let mut machine = storage.machine(MAX_STEPS);
-    let result = Budget::default().run(&mut machine, &program)?;
+    let mut budget = Budget::default();
+    let mut machine = storage.machine(budget.steps);
+    let result = budget.run(&mut machine, &program)?;
     let Type::Array(element) = ty else { return Ok(ty.show(result)) };
     let show_element = |bytes: &[u8]| {
         let mut slot = Slot::default();
@@ -76,11 +83,13 @@ fn storage_for(program: &Program) -> Storage {
 }
 
 impl Library {
-    /// The value of a formula that has no variables and gives a number.
+    /// The value of a formula that has no variables and gives a number, or a bool as 0 or 1.
     pub fn constant(&self, text: &str) -> Result<f64, LoadError> {
-        let program = self.compile(text, &[], Some(Type::Double))?;
+        let compile = |ty| self.compile(text, &[], Some(ty)).map(|program| (program, ty));
+        let (program, ty) = compile(Type::Double).or_else(|error| compile(Type::Bool).or(Err(error)))?;
         let result = storage_for(&program).machine(MAX_CONSTANT_STEPS).run(&program);
-        result.map(|slot| f64::read(&slot)).map_err(|fault| program.explain(fault))
+        let slot = result.map_err(|fault| program.explain(fault))?;
+        Ok(if ty == Type::Bool { i32::read(&slot).into() } else { f64::read(&slot) })
     }
 
     pub fn compute_sample(

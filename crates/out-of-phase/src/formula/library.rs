@@ -11,7 +11,7 @@ use super::source::{Position, Text};
 use super::tree::{Function, Signature};
 use super::types::Type;
 use super::{Cause, Fault, generate, parser, token};
-use crate::file::{File, Sample, Source, WaveTable};
+use crate::file::{File, MAX_TEXT_BYTES, Sample, Source, WaveTable};
 
 /// What the text of a function can refer to.
 #[derive(Default)]
@@ -43,6 +43,12 @@ impl fmt::Debug for Library {
 impl Library {
     /// Parses and type-checks every function module.
     pub fn new(file: &File) -> Result<Self, LoadError> {
+        if file.functions.iter().map(|module| module.text.len()).sum::<usize>() > MAX_TEXT_BYTES {
+            let limit = MAX_TEXT_BYTES >> 20;
+            return Err(LoadError::new(format!(
+                "the function modules together pass the limit of {limit} MiB"
+            )));
+        }
         let mut names = Names {
             samples: file
                 .samples

@@ -28,3 +28,4 @@ pub use effect::{Argument, Clock, EffectSpec, StaticArgument, UserEffect, Worksp
 pub use fault::{Cause, Fault};
 pub use library::Library;
 pub use scalar::Formula;
+pub use types::type_names;

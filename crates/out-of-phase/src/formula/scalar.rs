@@ -10,7 +10,7 @@ use super::machine::Machine;
 use super::types::{Scalar, Slot, Type};
 use super::{Fault, Library};
 
-const MAX_STEPS: i64 = 1_000_000;
+const MAX_STEPS: i64 = 100_000;
 const MAX_ARRAY_BYTES: usize = 15 << 10;
 const MAX_STACK: usize = 4 * WINDOW;
 

@@ -38,6 +38,11 @@ const NAMES: [(&str, Type); 13] = [
     ("doublearray", Type::Array(Element::Double)),
 ];
 
+/// Every spelling of every type.
+pub fn type_names() -> impl Iterator<Item = &'static str> {
+    NAMES.iter().map(|&(name, _)| name)
+}
+
 impl Type {
     pub fn named(name: &str) -> Option<Self> {
         NAMES.iter().find(|(known, _)| *known == name).map(|&(_, ty)| ty)

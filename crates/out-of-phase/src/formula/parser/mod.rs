@@ -20,25 +20,8 @@ const MAX_VARIABLES: usize = 200;
 
 /// The words that every version reserves. Any other keyword, such as `floor` or `until`, gives way
 /// to a variable or function of that name, so that documents of every age keep their meaning.
-const RESERVED: [&str; 17] = [
-    "func",
-    "var",
-    "if",
-    "then",
-    "else",
-    "elseif",
-    "while",
-    "do",
-    "set",
-    "resize",
-    "to",
-    "error",
-    "resumable",
-    "print",
-    "true",
-    "false",
-    "not",
-];
+const RESERVED: &str = "func var if then else elseif while do set resize to error resumable print true false \
+    and or xor div mod not bool int single double sin cos tan asin acos atan ln exp sqr sqrt abs sign length";
 
 /// The signature of every function in a module.
 pub fn signatures(text: Text, tokens: &[Token]) -> Result<Vec<Signature>, LoadError> {
@@ -152,7 +135,7 @@ impl<'a> Parser<'a> {
     }
 
     fn is_name(token: Token) -> bool {
-        token.kind == Kind::Word && !RESERVED.contains(&token.text) && typing::infix(token.text).is_none()
+        token.kind == Kind::Word && !RESERVED.split(' ').any(|word| word == token.text)
     }
 
     fn name(&mut self) -> Result<Token<'a>, Mismatch> {
