@@ -23,6 +23,10 @@ use crate::{Chip, bit};
 use converter::Converter;
 use envelope::Envelope;
 
+/// The sources that follow the three tones.
+const NOISE: usize = 3;
+const ENVELOPE: usize = 4;
+
 const NOISE_FEEDBACK: Feedback = Feedback::white(17, 0, 3);
 const NOISE_PERIOD: u16 = 6;
 const MIXER: u16 = 7;
@@ -113,63 +117,71 @@ impl Ay {
         u32::from(period.max(1)) * self.model.divider()
     }
 
+    #[inline]
+    fn is_audible(&self, channel: &Channel) -> bool {
+        match channel.volume {
+            Volume::Fixed(volume) => volume > 0,
+            Volume::Envelope(_) => !self.envelope.has_died(),
+        }
+    }
+
+    #[inline]
     fn is_ultrasonic(&self, channel: &Channel) -> bool {
         2 * channel.half_cycle < self.shortest_audible_cycle
     }
 }
 
-impl Staircase<3> for Ay {
+impl Staircase<5, 3> for Ay {
     #[inline]
-    fn levels(&self) -> [Frame; 3] {
+    fn output(&self, source: usize) -> f32 {
+        match source {
+            NOISE => self.noise.level(),
+            ENVELOPE => self.envelope.step().into(),
+            _ if !self.channels[source].has_tone => 1.0,
+            _ if self.is_ultrasonic(&self.channels[source]) => 0.5,
+            _ => self.channels[source].high.into(),
+        }
+    }
+
+    #[inline]
+    fn steady_clocks(&self, source: usize) -> u32 {
+        let any = |uses: fn(&Channel) -> bool| {
+            self.channels.iter().any(|channel| uses(channel) && self.is_audible(channel))
+        };
+        match self.channels.get(source) {
+            Some(channel) if channel.has_tone && self.is_audible(channel) && !self.is_ultrasonic(channel) => {
+                channel.counter.clocks_to(1, channel.half_cycle)
+            }
+            None if source == NOISE && any(|channel| channel.has_noise) => self.noise.steady_clocks(),
+            None if source == ENVELOPE && any(|channel| matches!(channel.volume, Volume::Envelope(_))) => {
+                self.envelope.steady_clocks()
+            }
+            _ => NEVER,
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, source: usize, clocks: u32, _: &[u8]) {
+        match self.channels.get_mut(source) {
+            Some(channel) => channel.high ^= channel.counter.advance(clocks, channel.half_cycle) & 1 != 0,
+            None if source == NOISE => self.noise.advance(clocks),
+            None => self.envelope.advance(clocks),
+        }
+    }
+
+    #[inline]
+    fn mix(&self, outputs: &[f32; 5]) -> [Frame; 3] {
         let converter = Converter::of(self.model);
-        let noise = self.noise.level();
-        let (mut conductances, mut gates) = ([0.0; 3], [1.0; 3]);
-        for ((channel, conductance), gate) in self.channels.iter().zip(&mut conductances).zip(&mut gates) {
-            *conductance = match channel.volume {
+        let (mut conductances, mut gates) = ([0.0; 3], [0.0; 3]);
+        for (index, channel) in self.channels.iter().enumerate() {
+            conductances[index] = match channel.volume {
                 Volume::Fixed(volume) => converter.fixed(volume),
-                Volume::Envelope(shift) => converter.enveloped(self.envelope.step() >> shift),
+                Volume::Envelope(shift) => converter.enveloped(outputs[ENVELOPE] as u8 >> shift),
             };
-            if channel.has_tone {
-                *gate = if self.is_ultrasonic(channel) { 0.5 } else { f32::from(channel.high) };
-            }
-            if channel.has_noise {
-                *gate *= noise;
-            }
+            gates[index] = outputs[index] * if channel.has_noise { outputs[NOISE] } else { 1.0 };
         }
-        converter.levels(conductances, gates).map(|level| [level; 2])
-    }
-
-    #[inline]
-    fn steady_clocks(&self) -> u32 {
-        let mut clocks = NEVER;
-        for channel in &self.channels {
-            match channel.volume {
-                Volume::Fixed(0) => continue,
-                Volume::Fixed(_) => {}
-                Volume::Envelope(_) if self.envelope.has_died() => continue,
-                Volume::Envelope(_) => clocks = clocks.min(self.envelope.steady_clocks()),
-            }
-            if channel.has_tone && !self.is_ultrasonic(channel) {
-                let edge = channel.counter.clocks_to_next(channel.half_cycle);
-                clocks = clocks.min(edge);
-                if !channel.high {
-                    continue;
-                }
-            }
-            if channel.has_noise {
-                clocks = clocks.min(self.noise.steady_clocks());
-            }
-        }
-        clocks
-    }
-
-    #[inline]
-    fn advance(&mut self, clocks: u32, _: &[u8]) {
-        for channel in &mut self.channels {
-            channel.high ^= channel.counter.advance(clocks, channel.half_cycle) & 1 != 0;
-        }
-        self.noise.advance(clocks);
-        self.envelope.advance(clocks);
+        let [a, b, c] = converter.levels(conductances, gates);
+        [[a; 2], [b; 2], [c; 2]]
     }
 }
 

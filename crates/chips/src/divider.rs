@@ -18,6 +18,7 @@ impl DownCounter {
     }
 
     /// The clocks until it has run out `times` times, counting from one.
+    #[inline]
     pub fn clocks_to(self, times: u32, period: u32) -> u32 {
         self.remaining + (times - 1) * period
     }
@@ -48,8 +49,10 @@ pub struct UpCounter {
 }
 
 impl UpCounter {
-    pub fn clocks_to_next(self, period: u32) -> u32 {
-        period.saturating_sub(self.elapsed).max(1)
+    /// The clocks until it has reached the period `times` times; at least one.
+    #[inline]
+    pub fn clocks_to(self, times: u32, period: u32) -> u32 {
+        (times * period).saturating_sub(self.elapsed).max(1)
     }
 
     /// Returns how often it reached the period.

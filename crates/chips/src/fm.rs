@@ -14,4 +14,4 @@ pub use channel::Accumulator;
 pub use wave::Waveform;
 
 /// The most samples that are computed at once.
-pub const BLOCK: usize = 64;
+pub const BLOCK: usize = 128;

@@ -17,7 +17,7 @@ use std::array;
 use bellows_core::{Frame, Sink};
 
 use crate::divider::DownCounter;
-use crate::staircase::{NEVER, Staircase, shortest_audible_cycle};
+use crate::staircase::{NEVER, Staircase, amplify, shortest_audible_cycle};
 use crate::{Chip, SAMPLE_UNIT, bit};
 use envelope::Envelope;
 use noise_channel::NoiseChannel;
@@ -76,6 +76,7 @@ impl Channel {
         self.is_playing &= on;
     }
 
+    #[inline]
     fn volume(&self) -> f32 {
         if self.is_playing { self.envelope.volume().into() } else { 0.0 }
     }
@@ -208,6 +209,7 @@ impl GameBoy {
         }
     }
 
+    #[inline]
     fn is_audible(&self, index: usize) -> bool {
         let channel = &self.channels[index];
         channel.is_playing
@@ -220,57 +222,57 @@ const fn full_length(channel: usize) -> u16 {
     if channel == WAVE { 256 } else { 64 }
 }
 
-impl Staircase<4> for GameBoy {
+impl Staircase<4, 4> for GameBoy {
     #[inline]
-    fn levels(&self) -> [Frame; 4] {
-        array::from_fn(|index| {
-            let channel = &self.channels[index];
-            let sample = match index {
-                WAVE => f32::from(channel.is_playing) * self.wave.level(),
-                NOISE => channel.volume() * self.noise.level(),
-                _ => channel.volume() * self.pulses[index].level(),
-            };
-            let level = match self.model {
-                GameBoyModel::Agb if index == WAVE => 2.0 * sample,
-                GameBoyModel::Agb => channel.volume() - 2.0 * sample,
-                _ if channel.has_converter_on => HIGHEST_SAMPLE - 2.0 * sample,
-                _ => 0.0,
-            };
-            self.gains[index].map(|gain| gain * level)
-        })
+    fn output(&self, source: usize) -> f32 {
+        let channel = &self.channels[source];
+        let sample = match source {
+            WAVE => f32::from(channel.is_playing) * self.wave.level(),
+            NOISE => channel.volume() * self.noise.level(),
+            _ => channel.volume() * self.pulses[source].level(),
+        };
+        match self.model {
+            GameBoyModel::Agb if source == WAVE => 2.0 * sample,
+            GameBoyModel::Agb => channel.volume() - 2.0 * sample,
+            _ if channel.has_converter_on => HIGHEST_SAMPLE - 2.0 * sample,
+            _ => 0.0,
+        }
     }
 
     #[inline]
-    fn steady_clocks(&self) -> u32 {
-        let steady = |index: usize| match index {
-            _ if !self.is_audible(index) => NEVER,
+    fn steady_clocks(&self, source: usize) -> u32 {
+        match source {
+            _ if !self.is_audible(source) => NEVER,
             WAVE => self.wave.steady_clocks(),
             NOISE => self.noise.steady_clocks(),
-            _ => self.pulses[index].steady_clocks(),
-        };
-        let channels = steady(0).min(steady(1)).min(steady(WAVE)).min(steady(NOISE));
-        channels.min(self.frame_counter.clocks_to(1, FRAME_STEP_CLOCKS))
+            _ => self.pulses[source].steady_clocks(),
+        }
     }
 
     #[inline]
-    fn advance(&mut self, mut clocks: u32, _: &[u8]) {
-        while clocks > 0 {
-            let span = clocks.min(self.frame_counter.clocks_to(1, FRAME_STEP_CLOCKS));
-            for (pulse, channel) in self.pulses.iter_mut().zip(&self.channels) {
-                if channel.is_playing {
-                    pulse.advance(span);
-                }
-            }
-            if self.channels[WAVE].is_playing {
-                self.wave.advance(span);
-            }
-            if self.channels[NOISE].is_playing {
-                self.noise.advance(span);
-            }
-            if self.frame_counter.advance(span, FRAME_STEP_CLOCKS) > 0 && self.is_on {
-                self.step_frame();
-            }
-            clocks -= span;
+    fn advance(&mut self, source: usize, clocks: u32, _: &[u8]) {
+        match source {
+            _ if !self.channels[source].is_playing => {}
+            WAVE => self.wave.advance(clocks),
+            NOISE => self.noise.advance(clocks),
+            _ => self.pulses[source].advance(clocks),
+        }
+    }
+
+    #[inline]
+    fn mix(&self, outputs: &[f32; 4]) -> [Frame; 4] {
+        amplify(outputs, &self.gains)
+    }
+
+    #[inline]
+    fn clocks_to_frame_step(&self) -> u32 {
+        self.frame_counter.clocks_to(1, FRAME_STEP_CLOCKS)
+    }
+
+    #[inline]
+    fn advance_frame(&mut self, clocks: u32) {
+        if self.frame_counter.advance(clocks, FRAME_STEP_CLOCKS) > 0 && self.is_on {
+            self.step_frame();
         }
     }
 }

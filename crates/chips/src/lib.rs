@@ -37,6 +37,7 @@ pub trait Chip: Clone {
 }
 
 /// Whether bit `index` of `value` is set.
+#[inline]
 const fn bit(value: u8, index: u8) -> bool {
     value >> index & 1 != 0
 }

@@ -20,6 +20,10 @@ use noise_channel::NoiseChannel;
 use pulse::Pulse;
 use triangle::Triangle;
 
+const TRIANGLE: usize = 2;
+const NOISE: usize = 3;
+const DPCM: usize = 4;
+
 const MIXER_SCALE: f32 = 32_000.0 * SAMPLE_UNIT;
 /// The mixer's two groups each put out `gain * x / (knee + 100 * x)` for a weighted sum `x`.
 const PULSE_GAIN_AND_KNEE: (f32, f32) = (95.52, 8128.0);
@@ -117,43 +121,66 @@ impl Nes {
     }
 }
 
-/// Shares a group's compressed sum out among its channels.
-fn mix<const N: usize>(inputs: [f32; N], (gain, knee): (f32, f32)) -> [Frame; N] {
-    let scale = MIXER_SCALE * gain / (knee + 100.0 * inputs.iter().sum::<f32>());
-    inputs.map(|input| [input * scale; 2])
+/// What a group of channels with the weighted sum `input` multiplies each of them by.
+#[inline]
+fn compression(input: f32, (gain, knee): (f32, f32)) -> f32 {
+    MIXER_SCALE * gain / (knee + 100.0 * input)
 }
 
-impl Staircase<5> for Nes {
+impl Staircase<5, 5> for Nes {
     #[inline]
-    fn levels(&self) -> [Frame; 5] {
-        let [first, second] = mix([self.pulses[0].level(), self.pulses[1].level()], PULSE_GAIN_AND_KNEE);
-        let others =
-            [TRIANGLE_WEIGHT * self.triangle.level(), NOISE_WEIGHT * self.noise.level(), self.dpcm.level()];
-        let [triangle, noise, dpcm] = mix(others, OTHER_GAIN_AND_KNEE);
-        [first, second, triangle, noise, dpcm]
+    fn output(&self, source: usize) -> f32 {
+        match source {
+            TRIANGLE => TRIANGLE_WEIGHT * self.triangle.level(),
+            NOISE => NOISE_WEIGHT * self.noise.level(),
+            DPCM => self.dpcm.level(),
+            _ => self.pulses[source].level(),
+        }
     }
 
     #[inline]
-    fn steady_clocks(&self) -> u32 {
-        let pulses = self.pulses[0].steady_clocks().min(self.pulses[1].steady_clocks());
-        let others =
-            self.triangle.steady_clocks().min(self.noise.steady_clocks()).min(self.dpcm.steady_clocks());
-        pulses.min(others).min(self.clocks_to_frame_step)
+    fn steady_clocks(&self, source: usize) -> u32 {
+        match source {
+            TRIANGLE => self.triangle.steady_clocks(),
+            NOISE => self.noise.steady_clocks(),
+            DPCM => self.dpcm.steady_clocks(),
+            _ => self.pulses[source].steady_clocks(),
+        }
     }
 
     #[inline]
-    fn advance(&mut self, mut clocks: u32, memory: &[u8]) {
-        self.noise.advance(clocks);
-        self.dpcm.advance(clocks, memory);
-        while clocks > 0 {
-            let span = clocks.min(self.clocks_to_frame_step);
-            self.pulses.iter_mut().for_each(|pulse| pulse.advance(span));
-            self.triangle.advance(span);
-            clocks -= span;
-            self.clocks_to_frame_step -= span;
-            if self.clocks_to_frame_step == 0 {
-                self.step_frame();
-            }
+    fn advance(&mut self, source: usize, clocks: u32, memory: &[u8]) {
+        match source {
+            TRIANGLE => self.triangle.advance(clocks),
+            NOISE => self.noise.advance(clocks),
+            DPCM => self.dpcm.advance(clocks, memory),
+            _ => self.pulses[source].advance(clocks),
+        }
+    }
+
+    #[inline]
+    fn mix(&self, &[first, second, triangle, noise, dpcm]: &[f32; 5]) -> [Frame; 5] {
+        let pulses = compression(first + second, PULSE_GAIN_AND_KNEE);
+        let others = compression(triangle + noise + dpcm, OTHER_GAIN_AND_KNEE);
+        [
+            [first * pulses; 2],
+            [second * pulses; 2],
+            [triangle * others; 2],
+            [noise * others; 2],
+            [dpcm * others; 2],
+        ]
+    }
+
+    #[inline]
+    fn clocks_to_frame_step(&self) -> u32 {
+        self.clocks_to_frame_step
+    }
+
+    #[inline]
+    fn advance_frame(&mut self, clocks: u32) {
+        self.clocks_to_frame_step -= clocks;
+        if self.clocks_to_frame_step == 0 {
+            self.step_frame();
         }
     }
 }

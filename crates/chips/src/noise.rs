@@ -2,9 +2,9 @@
 
 use crate::divider::DownCounter;
 
-/// White noise that is clocked faster than this is put out as the average of several bits.
-const FASTEST_NOISE_HZ: u32 = 96_000;
-const LARGEST_GROUP: u32 = 8;
+/// Fast white noise is put out as averages of several bits, at no less than this rate.
+const LEAST_GROUP_HZ: u32 = 55_000;
+const LARGEST_GROUP: u32 = u8::BITS;
 
 /// The wiring of a register that shifts right and puts out bit 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +24,7 @@ impl Feedback {
     }
 
     /// Shifts `steps` times, in as few strides as the taps allow.
+    #[inline]
     fn shift(self, mut bits: u32, mut steps: u32) -> u32 {
         let width = u32::from(self.width);
         let stride = width - u32::from(self.second_tap.unwrap_or(self.tap));
@@ -47,7 +48,8 @@ pub struct Noise {
     /// The bits that are averaged and shifted together.
     group: u32,
     group_clocks: u32,
-    shortest_period: u32,
+    bit_weight: f32,
+    longest_group_clocks: u32,
 }
 
 impl Noise {
@@ -58,7 +60,8 @@ impl Noise {
             feedback,
             group: 1,
             group_clocks: period,
-            shortest_period: clock_hz / FASTEST_NOISE_HZ,
+            bit_weight: 1.0,
+            longest_group_clocks: clock_hz / LEAST_GROUP_HZ,
         };
         noise.set(feedback, period);
         noise
@@ -69,8 +72,9 @@ impl Noise {
         self.feedback = feedback;
         self.bits &= (1 << feedback.width) - 1;
         let largest = if feedback.white { LARGEST_GROUP } else { 1 };
-        self.group = self.shortest_period.div_ceil(period).clamp(1, largest);
+        self.group = (self.longest_group_clocks / period).clamp(1, largest);
         self.group_clocks = self.group * period;
+        self.bit_weight = 1.0 / self.group as f32;
     }
 
     /// Makes the last `set` take effect within its own period.
@@ -84,7 +88,7 @@ impl Noise {
         if self.group == 1 {
             return f32::from(self.bits as u8 & 1);
         }
-        f32::from((self.bits & ((1 << self.group) - 1)).count_ones() as u8) / f32::from(self.group as u8)
+        f32::from((self.bits as u8 & u8::MAX >> (u8::BITS - self.group)).count_ones() as u8) * self.bit_weight
     }
 
     #[inline]

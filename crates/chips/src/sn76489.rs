@@ -13,7 +13,7 @@ use bellows_core::{Frame, Sink};
 
 use crate::divider::DownCounter;
 use crate::noise::{Feedback, Noise};
-use crate::staircase::{NEVER, Staircase, shortest_audible_cycle};
+use crate::staircase::{NEVER, Staircase, amplify, shortest_audible_cycle};
 use crate::{Chip, SAMPLE_UNIT, bit};
 
 const NOISE: usize = 3;
@@ -197,41 +197,43 @@ impl Sn76489 {
             [4, 0].map(|side| if bit(self.stereo >> side, channel as u8) { peak } else { 0.0 });
     }
 
+    #[inline]
     fn is_ultrasonic(&self, tone: &Tone) -> bool {
         2 * tone.half_cycle < self.shortest_audible_cycle
     }
 }
 
-impl Staircase<4> for Sn76489 {
+impl Staircase<4, 4> for Sn76489 {
     #[inline]
-    fn levels(&self) -> [Frame; 4] {
-        array::from_fn(|channel| {
-            let share = match self.tones.get(channel) {
-                Some(tone) if self.is_ultrasonic(tone) => 0.5,
-                Some(tone) => f32::from(tone.high),
-                None => self.noise.level(),
-            };
-            self.peaks[channel].map(|peak| peak * share)
-        })
+    fn output(&self, source: usize) -> f32 {
+        match self.tones.get(source) {
+            Some(tone) if self.is_ultrasonic(tone) => 0.5,
+            Some(tone) => tone.high.into(),
+            None => self.noise.level(),
+        }
     }
 
     #[inline]
-    fn steady_clocks(&self) -> u32 {
-        let mut clocks = if self.attenuations[NOISE] == SILENT { NEVER } else { self.noise.steady_clocks() };
-        for (tone, attenuation) in self.tones.iter().zip(self.attenuations) {
-            if attenuation != SILENT && !self.is_ultrasonic(tone) {
-                clocks = clocks.min(tone.counter.clocks_to(1, tone.half_cycle));
-            }
+    fn steady_clocks(&self, source: usize) -> u32 {
+        match self.tones.get(source) {
+            _ if self.attenuations[source] == SILENT => NEVER,
+            Some(tone) if self.is_ultrasonic(tone) => NEVER,
+            Some(tone) => tone.counter.clocks_to(1, tone.half_cycle),
+            None => self.noise.steady_clocks(),
         }
-        clocks
     }
 
     #[inline]
-    fn advance(&mut self, clocks: u32, _: &[u8]) {
-        for tone in &mut self.tones {
-            tone.high ^= tone.counter.advance(clocks, tone.half_cycle) & 1 != 0;
+    fn advance(&mut self, source: usize, clocks: u32, _: &[u8]) {
+        match self.tones.get_mut(source) {
+            Some(tone) => tone.high ^= tone.counter.advance(clocks, tone.half_cycle) & 1 != 0,
+            None => self.noise.advance(clocks),
         }
-        self.noise.advance(clocks);
+    }
+
+    #[inline]
+    fn mix(&self, outputs: &[f32; 4]) -> [Frame; 4] {
+        amplify(outputs, &self.peaks)
     }
 }
 

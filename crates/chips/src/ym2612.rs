@@ -100,6 +100,7 @@ impl Ym2612 {
     }
 
     /// How many samples start in the next `clocks` clocks: how often `run_with_dac` would ask.
+    #[inline]
     pub fn samples_in(&self, clocks: u32) -> u32 {
         clocks.saturating_sub(self.clocks_left).div_ceil(Self::CLOCKS_PER_SAMPLE)
     }

@@ -5,7 +5,7 @@ mod kernel;
 mod tests;
 
 use crate::{Frame, MAX_BLOCK, SILENCE};
-use kernel::{Kernel, LANES, PHASES, SPAN, TAPS};
+use kernel::{Kernel, LANES, POSITION_BITS, SPAN, TAPS};
 
 /// The DC blocker's time constant, which is Furnace's: a corner of 13.7 Hz.
 const DC_BLOCKER_SECONDS: f64 = 511.5 / 44_100.0;
@@ -19,7 +19,8 @@ const ROOM: usize = MAX_BLOCK + SPAN;
 /// then call [`add_to`](Self::add_to). The output does not depend on the sizes of the blocks.
 #[derive(Clone, Debug)]
 pub struct StepResampler {
-    /// For each side, how much each coming frame differs from the one before.
+    /// How much each coming frame differs from the one before: on the left, and on the right beyond
+    /// that, which a mono input never has to compute.
     changes: [[f32; ROOM]; 2],
     /// From this frame on, `changes` holds only zeros.
     changes_end: usize,
@@ -27,7 +28,6 @@ pub struct StepResampler {
     time: u64,
     clock_hz: u64,
     sample_rate: u64,
-    phases_per_unit: f32,
     level: Frame,
     output: Frame,
     leak: f32,
@@ -44,7 +44,6 @@ impl StepResampler {
             time: 0,
             clock_hz: clock_hz.into(),
             sample_rate: sample_rate.into(),
-            phases_per_unit: PHASES as f32 / clock_hz as f32,
             level: SILENCE,
             output: SILENCE,
             leak: (-1.0 / (DC_BLOCKER_SECONDS * f64::from(sample_rate))).exp() as f32,
@@ -79,10 +78,10 @@ impl StepResampler {
         if self.is_quiet() {
             return;
         }
-        let [left, right] = &self.changes;
+        let [left, beyond] = &self.changes;
         let mut sum = self.output;
-        for ((frame, &left), &right) in output[..frames].iter_mut().zip(left).zip(right) {
-            sum = [sum[0] * self.leak + left, sum[1] * self.leak + right];
+        for ((frame, &left), &beyond) in output[..frames].iter_mut().zip(left).zip(beyond) {
+            sum = [sum[0] * self.leak + left, sum[1] * self.leak + (left + beyond)];
             if sum[0].abs().min(sum[1].abs()) < FLOOR {
                 // As a branch, this stays out of the chain from one frame to the next.
                 std::hint::cold_path();
@@ -118,15 +117,18 @@ impl StepResampler {
     }
 
     fn step_to(&mut self, level: Frame) {
-        let heights = [level[0] - self.level[0], level[1] - self.level[1]];
+        let [left, right] = [level[0] - self.level[0], level[1] - self.level[1]];
         self.level = level;
+        let position = (self.time << POSITION_BITS) / self.clock_hz;
         // A caller that runs past the block gets its steps early.
-        let frame = ((self.time / self.clock_hz) as usize).min(MAX_BLOCK);
-        let phase = (self.time % self.clock_hz) as u32 as f32 * self.phases_per_unit;
+        let frame = ((position >> POSITION_BITS) as usize).min(MAX_BLOCK);
         // Whole vectors at the same places for every step let the processor forward its stores.
         let start = frame / LANES * LANES;
-        let taps = self.kernel.taps(phase, frame - start);
-        for (side, height) in self.changes.iter_mut().zip(heights) {
+        let taps = self.kernel.taps(position as u32, frame - start);
+        for (side, height) in self.changes.iter_mut().zip([left, right - left]) {
+            if height == 0.0 {
+                continue;
+            }
             for (change, tap) in side[start..start + SPAN].iter_mut().zip(&taps) {
                 *change += tap * height;
             }

@@ -38,6 +38,7 @@ pub struct Converter {
 }
 
 impl Converter {
+    #[inline]
     pub fn of(model: AyModel) -> &'static Self {
         static GI: Converter = Converter::general_instrument();
         static YAMAHA: Converter = Converter::yamaha(false);
@@ -49,10 +50,12 @@ impl Converter {
         }
     }
 
+    #[inline]
     pub fn fixed(&self, volume: u8) -> f32 {
         self.fixed[usize::from(volume) % self.fixed.len()]
     }
 
+    #[inline]
     pub fn enveloped(&self, step: u8) -> f32 {
         self.enveloped[usize::from(step) % self.enveloped.len()]
     }

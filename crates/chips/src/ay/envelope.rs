@@ -38,6 +38,7 @@ impl Envelope {
         self.position = 0;
     }
 
+    #[inline]
     pub fn step(&self) -> u8 {
         let into_ramp = self.position & (self.ramp - 1);
         if self.rises[usize::from(self.position >= self.ramp)] {
@@ -47,12 +48,14 @@ impl Envelope {
         }
     }
 
+    #[inline]
     pub fn has_died(&self) -> bool {
         self.is_held() && self.step() == 0
     }
 
+    #[inline]
     pub fn steady_clocks(&self) -> u32 {
-        if self.is_held() { NEVER } else { self.counter.clocks_to_next(self.step_clocks) }
+        if self.is_held() { NEVER } else { self.counter.clocks_to(1, self.step_clocks) }
     }
 
     #[inline]
@@ -69,6 +72,7 @@ impl Envelope {
         }
     }
 
+    #[inline]
     fn is_held(&self) -> bool {
         self.holds && self.position == self.ramp
     }

@@ -25,11 +25,13 @@ pub struct Rate(u8);
 
 impl Rate {
     /// From a five-bit register and what the key adds to it.
+    #[inline]
     pub fn new(register: u8, key_scaling: u8) -> Self {
         Self(if register == 0 { 0 } else { (2 * register + key_scaling).min(63) })
     }
 
     /// Only ticks that are multiples of two to this power make steps.
+    #[inline]
     fn spacing(self) -> u32 {
         u32::from(((FAST - 1) / 4).saturating_sub(self.0 / 4))
     }
@@ -61,18 +63,22 @@ impl Rate {
 pub struct Ssg(pub u8);
 
 impl Ssg {
+    #[inline]
     fn is_on(self) -> bool {
         bit(self.0, 3)
     }
 
+    #[inline]
     fn starts_inverted(self) -> bool {
         bit(self.0, 2)
     }
 
+    #[inline]
     fn alternates(self) -> bool {
         bit(self.0, 1)
     }
 
+    #[inline]
     fn holds(self) -> bool {
         bit(self.0, 0)
     }
@@ -117,6 +123,7 @@ impl Default for Envelope {
 }
 
 impl Envelope {
+    #[inline]
     pub fn set_shape(&mut self, shape: Shape) {
         self.shape = shape;
         self.has_turned &= shape.ssg.is_on();
@@ -152,6 +159,7 @@ impl Envelope {
     }
 
     /// The least attenuation that it can reach by itself.
+    #[inline]
     pub fn least_attenuation(&self) -> u16 {
         if self.stage == Stage::Attack || self.is_keyed && self.shape.ssg.is_on() { 0 } else { self.level }
     }
@@ -215,19 +223,23 @@ impl Envelope {
         self.settle();
     }
 
+    #[inline]
     fn distance(&self, from: u32, to: u32) -> u32 {
         let rate = self.shape.rates[self.stage as usize];
         rate.distance(to) - rate.distance(from)
     }
 
+    #[inline]
     fn fall(&self, from: u32, to: u32) -> u32 {
         self.distance(from, to) * if self.shape.ssg.is_on() { SSG_SPEED } else { 1 }
     }
 
+    #[inline]
     fn end(&self) -> u16 {
         if self.shape.ssg.is_on() { SSG_END } else { NEARLY_SILENT }
     }
 
+    #[inline]
     fn has_instant_attack(&self) -> bool {
         self.shape.rates[Stage::Attack as usize].0 >= INSTANT_ATTACK
     }

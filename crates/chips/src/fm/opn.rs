@@ -85,7 +85,7 @@ impl<const CHANNELS: usize> Opn<CHANNELS> {
         match address {
             0x22 => {
                 self.lfo.write(value);
-                self.follow_lfo();
+                self.is_stale.fill(true);
             }
             0x24 => self.timer_a_start = self.timer_a_start & 3 | u32::from(value) << 2,
             0x25 => self.timer_a_start = self.timer_a_start & !3 | u32::from(value & 3),
@@ -105,10 +105,8 @@ impl<const CHANNELS: usize> Opn<CHANNELS> {
     /// Computes between one and `wanted` samples of every channel.
     pub fn render(&mut self, wanted: u32, output: &mut [[i16; BLOCK]; CHANNELS]) -> Rendered {
         self.refresh_all();
-        let mut samples = wanted.min(self.samples_to_event());
-        if self.registers.iter().any(ChannelRegisters::uses_lfo) {
-            samples = samples.min(self.lfo.steady_samples());
-        }
+        let steady = self.registers.iter().map(|registers| self.lfo.steady_samples(registers.depths()));
+        let mut samples = steady.fold(wanted.min(self.samples_to_event()), u32::min);
         let is_silent = self.channels.iter().all(Channel::is_silent);
         if is_silent {
             self.channels.iter_mut().for_each(|channel| channel.skip(self.time, samples));
@@ -201,18 +199,13 @@ impl<const CHANNELS: usize> Opn<CHANNELS> {
 
     fn pass(&mut self, samples: u32) {
         self.time = (self.time + samples) % ROUND;
-        if self.lfo.advance(samples) {
-            self.follow_lfo();
+        for (is_stale, registers) in self.is_stale.iter_mut().zip(&self.registers) {
+            *is_stale |= samples >= self.lfo.steady_samples(registers.depths());
         }
+        self.lfo.advance(samples);
         let period = self.timer_a_period();
         if self.timer_a.as_mut().is_some_and(|timer| timer.advance(samples, period) > 0) {
             self.key_by_timer();
-        }
-    }
-
-    fn follow_lfo(&mut self) {
-        for (is_stale, registers) in self.is_stale.iter_mut().zip(&self.registers) {
-            *is_stale |= registers.uses_lfo();
         }
     }
 

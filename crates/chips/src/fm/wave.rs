@@ -35,11 +35,13 @@ impl Tables {
         &TABLES
     }
 
+    #[inline]
     pub fn wave(&self, waveform: Waveform) -> &Logarithms {
         &self.waves[waveform as usize]
     }
 
     /// Brings an attenuation to the scale of the logarithms.
+    #[inline]
     pub fn damping(attenuation: u16) -> u16 {
         attenuation.min(INAUDIBLE) << 3
     }

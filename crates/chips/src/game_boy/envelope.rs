@@ -23,6 +23,7 @@ const fn period(control: u8) -> u8 {
 }
 
 impl Envelope {
+    #[inline]
     pub fn volume(&self) -> u8 {
         self.volume
     }

@@ -59,6 +59,7 @@ impl NoiseChannel {
         }
     }
 
+    #[inline]
     fn is_stopped(&self) -> bool {
         self.control >> 4 >= STOPPING_SHIFT
     }

@@ -67,10 +67,12 @@ impl Pulse {
         self.is_waiting &= steps == 0;
     }
 
+    #[inline]
     fn is_ultrasonic(&self) -> bool {
         self.step_clocks() * u32::from(STEPS) < self.shortest_audible_cycle
     }
 
+    #[inline]
     fn step_clocks(&self) -> u32 {
         4 * u32::from(PERIOD_RANGE - self.period)
     }

@@ -103,19 +103,23 @@ impl Wave {
         }
     }
 
+    #[inline]
     fn read(&self, position: usize) -> u8 {
         let start = if self.length == BANK { self.selected_bank * BANK } else { 0 };
         self.memory[(start + (position & (self.length - 1))) % self.memory.len()]
     }
 
+    #[inline]
     fn scaled(&self, sample: u8) -> u8 {
         sample * self.volume_quarters / 4
     }
 
+    #[inline]
     fn is_ultrasonic(&self) -> bool {
         self.step_clocks() * (self.length as u32) < self.shortest_audible_cycle
     }
 
+    #[inline]
     fn step_clocks(&self) -> u32 {
         2 * u32::from(PERIOD_RANGE - self.period)
     }

@@ -98,6 +98,7 @@ impl Dpcm {
         }
     }
 
+    #[inline]
     fn play(&mut self, count: u32) {
         const REACH: u8 = 2 * BITS as u8;
         let Some(mut byte) = self.playing else { return };
@@ -113,6 +114,7 @@ impl Dpcm {
         self.playing = Some(byte);
     }
 
+    #[inline]
     fn fetch(&mut self, memory: &[u8]) {
         if self.bytes_left == 0 || self.fetched.is_some() {
             return;
@@ -129,6 +131,7 @@ impl Dpcm {
         (self.address, self.bytes_left) = (self.start, self.length);
     }
 
+    #[inline]
     fn is_idle(&self) -> bool {
         self.playing.is_none() && self.fetched.is_none() && self.bytes_left == 0
     }

@@ -70,6 +70,7 @@ impl NoiseChannel {
         }
     }
 
+    #[inline]
     fn volume(&self) -> u8 {
         if self.length.is_running() { self.envelope.volume() } else { 0 }
     }

@@ -85,10 +85,12 @@ impl Pulse {
             self.position.wrapping_add(self.counter.advance(clocks, self.step_clocks()) as u8) % 8;
     }
 
+    #[inline]
     fn volume(&self) -> u8 {
         if self.length.is_running() && !self.is_out_of_range { self.envelope.volume() } else { 0 }
     }
 
+    #[inline]
     fn step_clocks(&self) -> u32 {
         2 * (u32::from(self.period) + 1)
     }

@@ -73,14 +73,17 @@ impl Triangle {
         }
     }
 
+    #[inline]
     fn is_running(&self) -> bool {
         self.linear_count > 0 && self.length.is_running()
     }
 
+    #[inline]
     fn is_ultrasonic(&self) -> bool {
         self.step_clocks() * u32::from(STEPS) < self.shortest_audible_cycle
     }
 
+    #[inline]
     fn step_clocks(&self) -> u32 {
         u32::from(self.period) + 1
     }

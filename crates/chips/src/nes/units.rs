@@ -36,6 +36,7 @@ impl Length {
         }
     }
 
+    #[inline]
     pub fn is_running(&self) -> bool {
         self.remaining > 0
     }
@@ -62,6 +63,7 @@ impl Envelope {
         self.restarts = false;
     }
 
+    #[inline]
     pub fn volume(&self) -> u8 {
         if bit(self.control, 4) { self.control & 0x0f } else { self.decay }
     }

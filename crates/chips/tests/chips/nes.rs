@@ -63,11 +63,11 @@ fn noise_repeats_after_32767_or_93_steps() {
 
 #[test]
 fn the_fastest_noise_is_averaged_without_changing_its_mean() {
-    let trace = trace(&[(0x400c, 0x31), (0x400e, 0), (0x400f, 0)], 5 * 4 * 32_767);
+    let trace = trace(&[(0x400c, 0x31), (0x400e, 0), (0x400f, 0)], 32 * 32_767);
     let stairs = trace.stairs(3);
-    assert!(stairs[1..stairs.len() - 1].iter().all(|stair| stair.1 % 20 == 0));
+    assert!(stairs[1..stairs.len() - 1].iter().all(|stair| stair.1 % 32 == 0));
     let area: f32 = stairs.iter().map(|stair| stair.0 * stair.1 as f32).sum();
-    assert_near(area / (5.0 * 4.0 * 32_767.0) / trace.swing(3), 0.5, 0.01);
+    assert_near(area / (32.0 * 32_767.0) / trace.swing(3), 0.5, 0.01);
 }
 
 #[test]

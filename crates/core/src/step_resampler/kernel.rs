@@ -7,7 +7,9 @@ use std::sync::LazyLock;
 /// The frames that one step affects.
 pub const TAPS: usize = 32;
 /// The positions within a frame that are tabulated; those between are interpolated.
-pub const PHASES: usize = 32;
+const PHASES: usize = 32;
+/// The bits that place a step within a frame.
+pub const POSITION_BITS: u32 = 20;
 /// The floats in a vector register.
 pub const LANES: usize = 4;
 /// The taps, with room to delay them by less than a vector.
@@ -40,14 +42,21 @@ impl Kernel {
         &KERNEL
     }
 
-    /// The change in each frame that a unit step causes, `delay` frames and `phase` phases from now.
+    /// The change in each frame that a unit step causes. It comes `delay` frames from now, and the low
+    /// bits of `position` place it within that frame.
     #[inline]
-    pub fn taps(&self, phase: f32, delay: usize) -> [f32; SPAN] {
-        let whole = (phase as i32 as usize).min(PHASES - 1);
-        let fraction = phase - whole as f32;
-        let [taps, slopes] = &self.rows[whole];
+    pub fn taps(&self, position: u32, delay: usize) -> [f32; SPAN] {
+        const PHASE: u32 = (1 << POSITION_BITS) / PHASES as u32;
+        let fraction = (position % PHASE) as f32 / PHASE as f32;
+        let [taps, slopes] = &self.rows[(position / PHASE) as usize % PHASES];
         let first = LANES - delay % LANES;
-        array::from_fn(|index| taps[first + index] + slopes[first + index] * fraction)
+        let mut blended = [0.0; SPAN];
+        for ((blend, tap), slope) in
+            blended.iter_mut().zip(&taps[first..first + SPAN]).zip(&slopes[first..first + SPAN])
+        {
+            *blend = tap + slope * fraction;
+        }
+        blended
     }
 
     fn new() -> Self {

@@ -20,6 +20,7 @@ impl Pitch {
     }
 
     /// The octave and roughly the quarter of it, which scale envelope rates and detune.
+    #[inline]
     pub fn key_code(self) -> u8 {
         let quarter = match self.number >> 7 {
             ..7 => 0,
@@ -31,6 +32,7 @@ impl Pitch {
     }
 
     /// The phase step. The chip's adders wrap at 12 and 17 bits, and some patches rely on it.
+    #[inline]
     pub fn step(self, vibrato: i32, detune: u8, multiple: u8) -> u32 {
         let halves = (2 * self.number).wrapping_add_signed(vibrato) & 0xfff;
         let detuned = (halves << self.block >> 2).wrapping_add_signed(self.detune(detune)) & 0x1_ffff;
@@ -38,6 +40,7 @@ impl Pitch {
     }
 
     /// `detune` is `negative, amount (2 bits)`.
+    #[inline]
     fn detune(self, detune: u8) -> i32 {
         let Some(amount) = (detune & 3).checked_sub(1) else { return 0 };
         let place = self.key_code().min(HIGHEST_DETUNED_KEY) + DETUNE_OFFSETS[usize::from(amount)];

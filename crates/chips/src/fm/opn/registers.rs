@@ -8,7 +8,7 @@
 //! B0  - - feedback (3), algorithm (3)         B4  left, right, tremolo depth (2) - vibrato depth (3)
 //! ```
 
-use super::lfo::Lfo;
+use super::lfo::{Depths, Lfo};
 use super::pitch::Pitch;
 use crate::bit;
 use crate::fm::envelope::{Rate, Shape, Ssg};
@@ -59,8 +59,8 @@ impl ChannelRegisters {
         [bit(self.output, 7), bit(self.output, 6)]
     }
 
-    pub fn uses_lfo(&self) -> bool {
-        self.tremolo_depth() > 0 || self.vibrato_depth() > 0
+    pub fn depths(&self) -> Depths {
+        Depths { tremolo: self.output >> 4 & 3, vibrato: self.output & 7 }
     }
 
     #[inline]
@@ -72,19 +72,11 @@ impl ChannelRegisters {
             [attack, decay, sustain, release << 1 | 1].map(|rate| Rate::new(rate & 0x1f, key_scaling));
         // Steps of 3 dB, but the last is 93 dB.
         let sustain_level = 32 * u16::from(if release >> 4 == 15 { 31 } else { release >> 4 });
-        let tremolo = if bit(decay, 7) { lfo.tremolo(self.tremolo_depth()) } else { 0 };
+        let tremolo = if bit(decay, 7) { lfo.tremolo(self.depths().tremolo) } else { 0 };
         Settings {
-            step: pitch.step(lfo.vibrato(self.vibrato_depth(), pitch.number), tuning >> 4, tuning & 0x0f),
+            step: pitch.step(lfo.vibrato(self.depths().vibrato, pitch.number), tuning >> 4, tuning & 0x0f),
             attenuation: tremolo + if has_total_level { registers.total_level() } else { 0 },
             shape: Shape { rates, sustain_level, ssg: Ssg(ssg) },
         }
-    }
-
-    fn tremolo_depth(&self) -> u8 {
-        self.output >> 4 & 3
-    }
-
-    fn vibrato_depth(&self) -> u8 {
-        self.output & 7
     }
 }
