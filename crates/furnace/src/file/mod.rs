@@ -2,12 +2,16 @@
 
 mod decode;
 mod draft;
+mod import;
 mod layout;
 pub mod limits;
 mod model;
 mod read;
+#[cfg(test)]
+mod tests;
 mod write;
 
+pub use import::{import, import_extensions};
 pub use model::*;
 pub use read::{read, recognises};
 pub use write::write_song;
