@@ -51,7 +51,7 @@ fn measure<C: Chip>(criterion: &mut Criterion, name: &str, chip: &C, clock_hz: u
     let mut group = criterion.benchmark_group(name);
     group.bench_function("render", |bencher| bencher.iter(|| perform(chip, note, &mut render)));
     group.bench_function("skip", |bencher| {
-        bencher.iter(|| perform(chip, note, |chip| chip.skip(clock_hz / TICKS)))
+        bencher.iter(|| perform(chip, note, |chip| chip.skip(clock_hz / TICKS)));
     });
 }
 

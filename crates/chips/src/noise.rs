@@ -41,13 +41,14 @@ impl Feedback {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Noise {
-    /// The coming outputs, the present one lowest.
-    pub bits: u32,
     pub counter: DownCounter,
+    period: u32,
+    /// The coming outputs, from the start of the present group on.
+    bits: u32,
     feedback: Feedback,
-    /// The bits that are averaged and shifted together.
+    /// How many bits are averaged and shifted together, and how many of them have had their time.
     group: u32,
-    group_clocks: u32,
+    into_group: u32,
     bit_weight: f32,
     longest_group_clocks: u32,
 }
@@ -55,11 +56,12 @@ pub struct Noise {
 impl Noise {
     pub fn new(clock_hz: u32, bits: u32, feedback: Feedback, period: u32) -> Self {
         let mut noise = Self {
-            bits,
             counter: DownCounter::default(),
+            period,
+            bits,
             feedback,
             group: 1,
-            group_clocks: period,
+            into_group: 0,
             bit_weight: 1.0,
             longest_group_clocks: clock_hz / LEAST_GROUP_HZ,
         };
@@ -67,19 +69,28 @@ impl Noise {
         noise
     }
 
+    /// The register as the hardware has it.
+    pub fn bits(&self) -> u32 {
+        self.feedback.shift(self.bits, self.into_group)
+    }
+
+    pub fn load(&mut self, bits: u32) {
+        (self.bits, self.into_group) = (bits & ((1 << self.feedback.width) - 1), 0);
+    }
+
     /// `period` is the clocks from one shift to the next.
     pub fn set(&mut self, feedback: Feedback, period: u32) {
-        self.feedback = feedback;
-        self.bits &= (1 << feedback.width) - 1;
+        let bits = self.bits();
+        (self.feedback, self.period) = (feedback, period);
+        self.load(bits);
         let largest = if feedback.white { LARGEST_GROUP } else { 1 };
         self.group = (self.longest_group_clocks / period).clamp(1, largest);
-        self.group_clocks = self.group * period;
         self.bit_weight = 1.0 / self.group as f32;
     }
 
     /// Makes the last `set` take effect within its own period.
     pub fn hasten(&mut self) {
-        self.counter.hasten(self.group_clocks);
+        self.counter.hasten(self.period);
     }
 
     /// From 0 to 1.
@@ -94,15 +105,14 @@ impl Noise {
     #[inline]
     pub fn steady_clocks(&self) -> u32 {
         let edges = self.bits ^ self.bits >> 1 | 1 << (self.feedback.width - 1);
-        let alike = if self.group == 1 { edges.trailing_zeros() + 1 } else { 1 };
-        self.counter.clocks_to(alike, self.group_clocks)
+        let steps = if self.group == 1 { edges.trailing_zeros() + 1 } else { self.group - self.into_group };
+        self.counter.clocks_to(steps, self.period)
     }
 
     #[inline]
     pub fn advance(&mut self, clocks: u32) {
-        let groups = self.counter.advance(clocks, self.group_clocks);
-        if groups > 0 {
-            self.bits = self.feedback.shift(self.bits, groups.saturating_mul(self.group));
-        }
+        let steps = self.counter.advance(clocks, self.period).saturating_add(self.into_group);
+        self.into_group = if steps == self.group || self.group == 1 { 0 } else { steps % self.group };
+        self.bits = self.feedback.shift(self.bits, steps - self.into_group);
     }
 }

@@ -174,7 +174,7 @@ impl Sn76489 {
         } else {
             let changes_kind = bit(value ^ self.noise_control, WHITE_BIT);
             if changes_kind || !self.model.is_ncr() {
-                self.noise.bits = self.model.noise_seed();
+                self.noise.load(self.model.noise_seed());
             }
             self.noise_control = value;
             self.update_noise();

@@ -27,17 +27,17 @@ impl NoiseChannel {
     }
 
     pub fn write(&mut self, control: u8) {
-        if bit(self.control, 3) {
-            // The narrow register's input has been filling the upper bits too.
-            self.noise.bits |= self.noise.bits << (WIDE.width - NARROW.width);
-        }
+        // The narrow register's input has been filling the upper bits too.
+        let bits = self.noise.bits();
+        let upper_bits = if bit(self.control, 3) { bits << (WIDE.width - NARROW.width) } else { 0 };
         self.control = control;
         self.noise.set(if bit(control, 3) { NARROW } else { WIDE }, period(control));
+        self.noise.load(bits | upper_bits);
         self.noise.hasten();
     }
 
     pub fn restart(&mut self) {
-        self.noise.bits = 0;
+        self.noise.load(0);
         // The prescaler runs on, so on average half a period is left.
         self.noise.counter = DownCounter::due_in(period(self.control) / 2);
     }

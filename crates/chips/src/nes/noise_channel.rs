@@ -12,6 +12,8 @@ use crate::staircase::NEVER;
 
 const LONG: Feedback = Feedback::white(15, 0, 1);
 const SHORT: Feedback = Feedback { white: false, ..Feedback::white(15, 0, 6) };
+/// The register powers up as 1 and shifts once before any write can arrive.
+const SEED: u32 = 0x4000;
 const NTSC_PERIODS: [u16; 16] = [4, 8, 16, 32, 64, 96, 128, 160, 202, 254, 380, 508, 762, 1016, 2034, 4068];
 const PAL_PERIODS: [u16; 16] = [4, 7, 14, 30, 60, 88, 118, 148, 188, 236, 354, 472, 708, 944, 1890, 3778];
 
@@ -32,7 +34,7 @@ impl NoiseChannel {
             length: Length::default(),
             envelope: Envelope::default(),
             periods,
-            noise: Noise::new(clock_hz, 1, LONG, periods[0].into()),
+            noise: Noise::new(clock_hz, SEED, LONG, periods[0].into()),
             has_started: false,
         }
     }

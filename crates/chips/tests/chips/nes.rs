@@ -89,3 +89,14 @@ fn a_high_sample_level_quietens_the_triangle() {
     let swing = |level| trace(&[(0x4008, 0xff), (0x400a, 99), (0x400b, 8), (0x4011, level)], 20_000).swing(2);
     assert!(swing(127) < 0.75 * swing(0));
 }
+
+#[test]
+fn averaging_loses_no_step_of_the_noise_sequence() {
+    let after_101_steps = |rate, period: u32| {
+        let mut chip = chip(NesRegion::Ntsc, &[(0x400c, 0x3f), (0x400e, rate), (0x400f, 0)]);
+        chip.skip(101 * period);
+        chip.write(0x400e, 5);
+        Trace::of(&mut chip, 10_000)
+    };
+    assert_eq!(after_101_steps(0, 4), after_101_steps(4, 64));
+}

@@ -74,3 +74,59 @@ fn the_modified_sine_has_two_levels_on_each_side() {
         [8, 8, 16].map(|samples| samples * SAMPLE)
     );
 }
+
+#[test]
+fn each_algorithm_has_the_carriers_of_the_datasheet() {
+    for (algorithm, expected) in (0..).zip(["4", "4", "4", "4", "24", "234", "234", "1234"]) {
+        let is_heard = |&(name, slot): &(char, u16)| {
+            let key = 0x08 << name.to_digit(10).unwrap() | 2;
+            let writes = [(0xb2, algorithm), (0x52 + slot, 0x1f), (0x28, key)];
+            peak(&samples(&mut sine(Ym2612Model::Ym3438, &writes), 128)) > 0.0
+        };
+        let operators = [('1', 0), ('2', 8), ('3', 4), ('4', 12)];
+        assert_eq!(
+            operators.into_iter().filter(is_heard).map(|(name, _)| name).collect::<String>(),
+            expected
+        );
+    }
+}
+
+#[test]
+fn channel_3_can_give_an_operator_its_own_pitch() {
+    for (mode, cycle) in [(0, 64), (0x40, 128)] {
+        let writes = [(0x32, 1), (0x52, 0x1f), (0xad, 0x24), (0xa9, 0), (0x27, mode), (0x28, 0x12)];
+        assert_eq!(repetition(&samples(&mut sine(Ym2612Model::Ym3438, &writes), 400)), Some(cycle));
+    }
+}
+
+#[test]
+fn the_deepest_lfo_gives_12_db_and_80_cents() {
+    const LFO_CYCLE: u32 = 128 * 108;
+    let play = |depths: u8| {
+        let writes = [(0x22, 8), (0x6e, 0x80), (0xb6, 0xc0 | depths), (0x28, 0x82)];
+        samples(&mut sine(Ym2612Model::Ymf276, &writes), LFO_CYCLE)
+    };
+    let tremolo = play(0x30);
+    assert_near(20.0 * (peak(&tremolo) / peak(&tremolo[..64])).log10(), 11.8, 0.1);
+
+    let vibrato = play(7);
+    let rises: Vec<usize> =
+        (1..vibrato.len()).filter(|&index| vibrato[index - 1] < 0.0 && vibrato[index] > 0.0).collect();
+    let fastest = rises.windows(11).map(|ten_cycles| ten_cycles[10] - ten_cycles[0]).min().unwrap();
+    assert_near(1200.0 * (640.0 / fastest as f64).log2(), 80.0, 4.0);
+}
+
+#[test]
+fn the_eight_ssg_shapes_are_those_of_the_datasheet() {
+    // Rate 42 at four times the speed crosses 48 dB in 1024 samples.
+    for (shape, expected) in (8..).zip(["\\\\\\", "\\__", "\\/\\", "\\^^", "///", "/^^", "/\\/", "/__"]) {
+        let mut chip = sine(Ym2612Model::Ymf276, &[(0x6e, 20), (0x9e, shape), (0x28, 0x82)]);
+        let draw = |ramp: &[f32]| match (peak(&ramp[64..128]) > 0.05, peak(&ramp[896..960]) > 0.05) {
+            (true, false) => '\\',
+            (false, true) => '/',
+            (true, true) => '^',
+            (false, false) => '_',
+        };
+        assert_eq!(samples(&mut chip, 3 * 1024).chunks(1024).map(draw).collect::<String>(), expected);
+    }
+}
