@@ -1,0 +1,193 @@
+//! Presents any Furnace file as a song, or as instruments on the chips that suit them.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use bellows_core::{
+    Document, Info, Instrument as Voices, InstrumentInfo, InstrumentSetup, LoadError, Song, SongSetup,
+    SubsongInfo,
+};
+
+use crate::drivers;
+use crate::file::{self, ChannelRole, ChipId, File, Instrument, InstrumentType, Module, Note, Wavetable};
+use crate::keyboard::Keyboard;
+use crate::keyboard::homes::{Homes, natural_chip};
+use crate::player::Player;
+use crate::sequencer::conductor::Score;
+use crate::sequencer::survey::{MAX_TICKS, Survey};
+
+/// What all subsongs together may take to survey.
+const MAX_TOTAL_TICKS: u32 = 8 * MAX_TICKS;
+/// A lone instrument is turned down to leave room for chords.
+const LONE_INSTRUMENT_VOLUME: f32 = 0.5;
+/// The chips that can play a lone wavetable, the most faithful first.
+const WAVETABLE_CHIPS: [(ChipId, InstrumentType); 3] = [
+    (ChipId::SccPlus, InstrumentType::Scc),
+    (ChipId::PcEngine, InstrumentType::PcEngine),
+    (ChipId::GameBoy, InstrumentType::GameBoy),
+];
+
+struct Furnace {
+    module: Arc<Module>,
+    surveys: Vec<Survey>,
+    homes: Homes,
+    info: Info,
+}
+
+/// Gives `None` for a file of another format.
+pub fn load(name: &str, bytes: &[u8]) -> Option<Result<Box<dyn Document>, LoadError>> {
+    let title = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
+    file::recognises(bytes).then(|| match file::read(bytes)? {
+        File::Song(module) => song_document(module),
+        File::Instrument { instrument, wavetables, samples, warnings } => {
+            let module = Module { wavetables, samples, warnings, ..shelf(&title, vec![instrument]) };
+            Ok(instrument_document(module, "Furnace instrument"))
+        }
+        File::Wavetable(wavetable) => {
+            Ok(instrument_document(wavetable_shelf(&title, wavetable), "Furnace wavetable"))
+        }
+    })
+}
+
+/// A song that is already in memory.
+pub fn song_document(module: Module) -> Result<Box<dyn Document>, LoadError> {
+    let (mut surveys, mut ticks) = (Vec::new(), 0);
+    for (number, subsong) in module.subsongs.iter().enumerate() {
+        let survey = Survey::of(Score { module: &module, subsong })
+            .map_err(|error| error.within(format!("subsong {number}")))?;
+        ticks += survey.end.tick;
+        if ticks > MAX_TOTAL_TICKS {
+            return Err(LoadError::new(format!(
+                "the subsongs are longer than the limit of {MAX_TOTAL_TICKS} ticks"
+            )));
+        }
+        surveys.push(survey);
+    }
+    Ok(Box::new(Furnace::new(module, surveys, "Furnace song")))
+}
+
+/// A module's instruments without its songs.
+pub fn instrument_document(module: Module, format: &str) -> Box<dyn Document> {
+    Box::new(Furnace::new(module, Vec::new(), format))
+}
+
+/// The chips that make sound; the others are read, and named in a warning.
+pub fn playable_chips() -> impl Iterator<Item = ChipId> {
+    ChipId::ALL.iter().copied().filter(|&chip| drivers::builder(chip).is_some())
+}
+
+/// A module that holds instruments from a file of their own.
+fn shelf(title: &str, mut instruments: Vec<Instrument>) -> Module {
+    if let [only] = instruments.as_mut_slice()
+        && only.name.is_empty()
+    {
+        title.clone_into(&mut only.name);
+    }
+    let mut chips: Vec<ChipId> =
+        instruments.iter().filter_map(|instrument| natural_chip(instrument.kind)).collect();
+    chips.sort();
+    chips.dedup();
+    Module {
+        title: title.to_owned(),
+        master_volume: LONE_INSTRUMENT_VOLUME,
+        instruments,
+        ..Module::new(&chips)
+    }
+}
+
+fn wavetable_shelf(title: &str, wavetable: Wavetable) -> Module {
+    let plays = |&(chip, _): &(ChipId, _)| drivers::builder(chip).is_some();
+    let (chip, kind) = WAVETABLE_CHIPS.into_iter().find(plays).unwrap_or(WAVETABLE_CHIPS[0]);
+    let mut instrument = Instrument::new(title, kind);
+    instrument.game_boy.software_envelope = true;
+    let mut module = Module {
+        title: title.to_owned(),
+        master_volume: LONE_INSTRUMENT_VOLUME,
+        instruments: vec![instrument],
+        wavetables: vec![wavetable],
+        ..Module::new(&[chip])
+    };
+    // An instrument is at home where its notes are.
+    let is_wave = |&channel: &usize| chip.channel(channel).is_some_and(|info| info.role == ChannelRole::Wave);
+    let channel = (0..chip.channel_count()).find(is_wave).unwrap_or(0);
+    let row = module.subsongs[0].channels[channel].pattern_mut(0).row_mut(0);
+    (row.note, row.instrument) = (Some(Note::Key(file::KEY_C4)), Some(0));
+    module
+}
+
+impl Furnace {
+    fn new(module: Module, surveys: Vec<Survey>, format: &str) -> Self {
+        let homes = Homes::of(&module);
+        let instrument = |(number, instrument): (usize, &Instrument)| InstrumentInfo {
+            name: if instrument.name.is_empty() {
+                format!("Instrument {number}")
+            } else {
+                instrument.name.clone()
+            },
+            kind: homes.chip_of(number).map_or("unknown chip", ChipId::name).to_owned(),
+        };
+        let subsong = |(subsong, survey): (&file::Subsong, &Survey)| SubsongInfo {
+            name: subsong.name.clone(),
+            seconds: survey.timeline.seconds(),
+            bpm: survey.timeline.bpm(),
+        };
+        let info = Info {
+            format: format.to_owned(),
+            title: module.title.clone(),
+            author: module.author.clone(),
+            chips: module.chips.iter().map(|chip| chip.id.name().to_owned()).collect(),
+            channels: if surveys.is_empty() { Vec::new() } else { channel_names(&module) },
+            instruments: module.instruments.iter().enumerate().map(instrument).collect(),
+            subsongs: module.subsongs.iter().zip(&surveys).map(subsong).collect(),
+            warnings: warnings(&module, &homes),
+        };
+        Self { module: Arc::new(module), surveys, homes, info }
+    }
+}
+
+impl Document for Furnace {
+    fn info(&self) -> &Info {
+        &self.info
+    }
+
+    fn song(&self, subsong: usize, setup: &SongSetup) -> Result<Box<dyn Song>, LoadError> {
+        let survey = self
+            .surveys
+            .get(subsong)
+            .ok_or_else(|| LoadError::new(format!("there is no subsong {subsong}")))?;
+        Ok(Box::new(Player::new(Arc::clone(&self.module), subsong, survey.clone(), setup)))
+    }
+
+    fn instrument(&self, setup: &InstrumentSetup) -> Result<Box<dyn Voices>, LoadError> {
+        Ok(Box::new(Keyboard::new(&self.module, &self.homes, setup)))
+    }
+}
+
+fn channel_names(module: &Module) -> Vec<String> {
+    let name = |(number, (chip, channel)): (usize, (usize, usize))| {
+        let own = module.subsongs.first().and_then(|subsong| subsong.channels.get(number));
+        match (own.filter(|own| !own.name.is_empty()), module.chips[chip].id.channel(channel)) {
+            (Some(own), _) => own.name.clone(),
+            (None, Some(info)) => info.to_string(),
+            (None, None) => format!("Channel {}", number + 1),
+        }
+    };
+    module.chip_channels().enumerate().map(name).collect()
+}
+
+fn warnings(module: &Module, homes: &Homes) -> Vec<String> {
+    let mut warnings = module.warnings.clone();
+    for chip in module.chips.iter().filter(|chip| drivers::builder(chip.id).is_none()) {
+        let warning =
+            format!("Bellows does not play the {} yet, so its channels are silent.", chip.id.name());
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+    let homeless =
+        module.instruments.iter().enumerate().filter(|&(number, _)| homes.chip_of(number).is_none());
+    warnings.extend(
+        homeless.map(|(number, _)| format!("Instrument {number} is for a chip that Bellows does not know.")),
+    );
+    warnings
+}

@@ -1,0 +1,113 @@
+//! What a processor does to an AY channel between ticks: playing samples through the volume
+//! register, and the timer tricks of the Atari ST.
+
+use bellows_chips::{Ay, Chip};
+
+use super::ENVELOPE_SHAPE;
+use crate::drivers::Context;
+use crate::voice::sample::SampleStream;
+
+/// Samples are fed no faster than this, which bounds the work in a block.
+pub const MAX_RATE: f64 = 200_000.0;
+/// The unsigned 8-bit values from which volumes 1 to 15 are the nearest.
+const LEVEL_BOUNDS: [u8; 15] = [1, 1, 2, 5, 9, 16, 25, 38, 53, 72, 95, 122, 154, 191, 233];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TimerMode {
+    /// Switches between two volumes, which against the tone gives pulse width modulation.
+    Square,
+    /// Restarts the envelope.
+    SyncBuzzer,
+}
+
+impl TimerMode {
+    pub fn numbered(number: i32) -> Option<Self> {
+        match number {
+            1 => Some(Self::Square),
+            2 => Some(Self::SyncBuzzer),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Source {
+    Nothing,
+    Sample {
+        attenuation: u8,
+    },
+    Timer {
+        mode: Option<TimerMode>,
+        /// For the volume register, low and high.
+        levels: [u8; 2],
+        /// The period; without one, the last goes on.
+        clocks: Option<u32>,
+        shape: u8,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub struct Feed {
+    pub stream: SampleStream,
+    source: Source,
+    period: u32,
+    elapsed: u32,
+    is_high: bool,
+}
+
+impl Feed {
+    pub fn new(clock: u32) -> Self {
+        Self {
+            stream: SampleStream::new(clock),
+            source: Source::Nothing,
+            period: clock,
+            elapsed: 0,
+            is_high: false,
+        }
+    }
+
+    pub fn restart_timer(&mut self) {
+        (self.elapsed, self.is_high) = (0, false);
+    }
+
+    pub fn set(&mut self, source: Source, register: u16, chip: &mut Ay) {
+        self.source = source;
+        if let Source::Timer { mode, levels, clocks, .. } = source {
+            self.period = clocks.unwrap_or(self.period);
+            chip.write(register, levels[usize::from(self.is_high || mode != Some(TimerMode::Square))]);
+        }
+    }
+
+    /// The clocks until the next write, at least one.
+    pub fn due(&self) -> Option<u32> {
+        match self.source {
+            Source::Sample { .. } => self.stream.clocks_to_next_frame(),
+            Source::Timer { mode: Some(_), .. } => Some(self.period.saturating_sub(self.elapsed).max(1)),
+            _ => None,
+        }
+    }
+
+    pub fn advance(&mut self, cx: &Context, clocks: u32, register: u16, chip: &mut Ay) {
+        match self.source {
+            Source::Sample { attenuation } => {
+                if let Some(frame) = self.stream.advance(cx, clocks) {
+                    let level = LEVEL_BOUNDS.partition_point(|&bound| bound <= frame.abs_diff(i8::MIN));
+                    chip.write(register, (level as u8).saturating_sub(attenuation));
+                }
+            }
+            Source::Timer { mode: Some(mode), levels, shape, .. } => {
+                let elapsed = self.elapsed.saturating_add(clocks);
+                self.elapsed = elapsed % self.period;
+                match (elapsed / self.period, mode) {
+                    (0, _) => {}
+                    (times, TimerMode::Square) => {
+                        self.is_high ^= times % 2 == 1;
+                        chip.write(register, levels[usize::from(self.is_high)]);
+                    }
+                    (_, TimerMode::SyncBuzzer) => chip.write(ENVELOPE_SHAPE, shape),
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! How commands, instruments and macros become one chip's register writes.
+//!
+//! [`Voice`] already lives a channel's life. A driver states its [`Rules`](crate::voice::rules::Rules)
+//! and pitch law, adds its own effects and macros, and writes the registers.
+
+mod ay;
+mod fm;
+mod game_boy;
+mod nes;
+mod registers;
+mod setup;
+mod sn76489;
+mod ym2612;
+
+use bellows_core::Sink;
+
+use crate::command::{Command, Effect, Stage};
+use crate::file::ChipId;
+use crate::unit::{Rig, Unit};
+use crate::voice::Voice;
+pub use setup::{Context, Setup, StandIns};
+
+/// Makes a chip playable.
+pub type Build = fn(&Setup) -> Box<dyn Unit>;
+
+/// `None` for a chip that does not play yet.
+pub fn builder(chip: ChipId) -> Option<Build> {
+    Some(match chip {
+        ChipId::Sn76489 => Rig::<sn76489::SnDriver>::build,
+        ChipId::GameBoy => Rig::<game_boy::GameBoyDriver>::build,
+        ChipId::Nes => Rig::<nes::NesDriver>::build,
+        ChipId::Ay8910 => Rig::<ay::AyDriver>::build,
+        ChipId::Ym2612
+        | ChipId::Ym2612Extended
+        | ChipId::Ym2612Csm
+        | ChipId::Ym2612DualPcm
+        | ChipId::Ym2612DualPcmExtended => Rig::<ym2612::Ym2612Driver>::build,
+        _ => return None,
+    })
+}
+
+/// How a chip's sound leaves it.
+#[derive(Clone, Copy, Debug)]
+pub struct Output {
+    /// The rate of the clocks that `run` counts.
+    pub clock: u32,
+    /// Brings the chip to the level that it has in Furnace.
+    pub gain: f32,
+    /// A mono chip gives the same level on both sides, and has one socket in the patchbay.
+    pub stereo: bool,
+}
+
+/// A clone is a checkpoint, and is made on the audio thread: share sample memory through `Arc`, and
+/// own nothing else on the heap. Only `new` may allocate, and nothing may panic.
+pub trait Driver: Clone + Send + Sync + 'static {
+    /// The chip after a reset, and its voices: one for each channel, then any of the driver's own.
+    fn new(setup: &Setup) -> (Self, Vec<Voice>);
+
+    fn output(&self) -> Output;
+
+    /// The voice that takes a channel's commands at present.
+    fn voice_of(&self, channel: usize) -> usize {
+        channel
+    }
+
+    /// Which of the levels given to the sink carries a channel's sound.
+    fn level_of(&self, channel: usize) -> usize {
+        channel
+    }
+
+    fn command(&mut self, cx: &Context, voice: &mut Voice, command: Command) {
+        voice.obey(cx, command);
+    }
+
+    /// Tells whether the effect was the chip's, and so is not the general one of that code.
+    fn effect(&mut self, _cx: &Context, _voice: &mut Voice, _stage: Stage, _effect: Effect) -> bool {
+        false
+    }
+
+    /// Moves what belongs to the whole chip, before the voices' ticks.
+    fn tick(&mut self, _cx: &Context) {}
+
+    /// Applies the macros that a voice has just stepped, beyond volume, arpeggio and pitch.
+    fn tick_voice(&mut self, cx: &Context, voice: &mut Voice);
+
+    /// Writes what is pending. It ends each tick, and the keyboard also calls it between ticks.
+    fn flush(&mut self, cx: &Context, voices: &mut [Voice]);
+
+    fn run(&mut self, cx: &Context, clocks: u32, sink: &mut impl Sink);
+
+    /// Advances as `run` does, quickly and without sound.
+    fn skip(&mut self, cx: &Context, clocks: u32);
+}
+
+/// The switches of a channel that is either on or off on each side: bit 1 is left and bit 0 right,
+/// as in the pan macro. Both off counts as both on.
+fn pan_switches(left: u8, right: u8) -> u8 {
+    match u8::from(left > 0) << 1 | u8::from(right > 0) {
+        0 => BOTH_SIDES,
+        switches => switches,
+    }
+}
+
+const BOTH_SIDES: u8 = 0b11;
+
+/// Sets a channel's switches in a register with four right sides below four left sides.
+fn with_pan(register: u8, channel: usize, switches: u8) -> u8 {
+    let sides = |switches: u8| (switches & 1 | (switches >> 1 & 1) << 4) << channel;
+    register & !sides(BOTH_SIDES) | sides(switches)
+}

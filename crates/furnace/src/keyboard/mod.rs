@@ -1,0 +1,192 @@
+//! Plays instruments from MIDI. Each voice has chips of its own, so that a note starts its macros on
+//! its own sample, and notes share no envelope, LFO or noise.
+
+mod amplifier;
+pub mod homes;
+
+use std::sync::Arc;
+
+use bellows_core::{Block, Controls, Frame, Instrument, InstrumentSetup, MAX_BLOCK, Note, SILENCE};
+
+use crate::command::{Command, Tone};
+use crate::drivers::{self, Setup};
+use crate::file::{Chip, KEY_C4, Module, Patchbay};
+use crate::sequencer::conductor::Conductor;
+use crate::unit::Unit;
+use crate::voice::macros;
+use amplifier::Amplifier;
+use homes::{Home, Homes};
+
+const MIDI_C4: i32 = 60;
+
+pub struct Keyboard {
+    parts: Vec<Option<Part>>,
+    voices: Vec<KeyVoice>,
+    clock: TickClock,
+}
+
+/// How one instrument is played.
+#[derive(Clone, Copy)]
+struct Part {
+    /// Its chip counts among a voice's units.
+    home: Home,
+    /// Releases the macros if any waits for that, and otherwise ends the note.
+    key_up: Command,
+}
+
+#[derive(Clone, Copy)]
+struct TickClock {
+    rate: f64,
+    frames_per_tick: f64,
+}
+
+struct KeyVoice {
+    units: Vec<Box<dyn Unit>>,
+    amplifier: Amplifier,
+    note: Option<Sounding>,
+}
+
+struct Sounding {
+    part: Part,
+    bend: f32,
+    frames: u64,
+    ticks: u64,
+    /// Commands wait for the next frame, as a tick may fall on it.
+    needs_flush: bool,
+}
+
+impl Keyboard {
+    pub fn new(song: &Module, homes: &Homes, setup: &InstrumentSetup) -> Self {
+        let module = Arc::new(Module {
+            chips: homes
+                .chips
+                .iter()
+                .map(|chip| Chip { pan: 0.0, front_rear: 0.0, ..chip.clone() })
+                .collect(),
+            patchbay: Patchbay::Automatic,
+            tuning: song.tuning,
+            master_volume: song.master_volume,
+            compat: song.compat,
+            instruments: song.instruments.clone(),
+            wavetables: song.wavetables.clone(),
+            samples: song.samples.clone(),
+            ..Module::new(&[])
+        });
+        let mut models: Vec<(usize, Box<dyn Unit>)> = Vec::new();
+        let mut parts = Vec::new();
+        for (instrument, home) in module.instruments.iter().zip(&homes.of_instruments) {
+            parts.push(home.and_then(|Home { chip: position, channel }| {
+                let build = drivers::builder(module.chips[position].id)?;
+                let chip = models.iter().position(|model| model.0 == position).unwrap_or_else(|| {
+                    let setup = Setup { module: &module, position, sample_rate: setup.sample_rate, buses: 1 };
+                    models.push((position, build(&setup)));
+                    models.len() - 1
+                });
+                let key_up =
+                    if macros::has_release(instrument) { Command::NoteRelease } else { Command::NoteOff };
+                (channel < models[chip].1.channels()).then_some(Part { home: Home { chip, channel }, key_up })
+            }));
+        }
+        let voice = |_| KeyVoice {
+            units: models.iter().map(|(_, model)| model.duplicate()).collect(),
+            amplifier: Amplifier::new(setup.sample_rate),
+            note: None,
+        };
+        let rate = Conductor::new(song.subsongs.first().unwrap_or(&module.subsongs[0])).tick_rate();
+        let clock = TickClock { rate, frames_per_tick: f64::from(setup.sample_rate) / rate };
+        Self { parts, voices: (0..setup.voices).map(voice).collect(), clock }
+    }
+}
+
+impl Instrument for Keyboard {
+    fn start(&mut self, voice: usize, note: Note, controls: &Controls) {
+        let Some(voice) = self.voices.get_mut(voice) else { return };
+        let Some(&Some(part)) = self.parts.get(note.instrument) else { return voice.amplifier.cut() };
+        let (unit, channel) = (&mut voice.units[part.home.chip], part.home.channel);
+        unit.reset();
+        unit.silence();
+        let tone = Tone::Key(i32::from(note.key) + i32::from(KEY_C4) - MIDI_C4);
+        let full_volume = Command::Volume(unit.voice(channel).rules.max_volume);
+        for command in [
+            Command::Instrument(note.instrument as u16),
+            full_volume,
+            Command::Bend(controls.bend),
+            Command::NoteOn(Some(tone)),
+        ] {
+            unit.command(channel, command);
+        }
+        unit.tick(self.clock.rate);
+        voice.amplifier.start(note.velocity, controls.gain);
+        voice.note = Some(Sounding { part, bend: controls.bend, frames: 0, ticks: 1, needs_flush: false });
+    }
+
+    fn control(&mut self, voice: usize, controls: &Controls) {
+        let Some(voice) = self.voices.get_mut(voice) else { return };
+        voice.amplifier.set_gain(controls.gain);
+        if voice
+            .note
+            .as_mut()
+            .is_some_and(|note| std::mem::replace(&mut note.bend, controls.bend) != controls.bend)
+        {
+            voice.send(Command::Bend(controls.bend));
+        }
+    }
+
+    fn release(&mut self, voice: usize) {
+        if let Some(voice) = self.voices.get_mut(voice)
+            && let Some(key_up) = voice.note.as_ref().map(|note| note.part.key_up)
+        {
+            voice.send(key_up);
+            voice.amplifier.release(key_up == Command::NoteRelease);
+        }
+    }
+
+    fn cut(&mut self, voice: usize) {
+        if let Some(voice) = self.voices.get_mut(voice) {
+            voice.amplifier.cut();
+        }
+    }
+
+    fn is_sounding(&self, voice: usize) -> bool {
+        self.voices.get(voice).is_some_and(|voice| voice.note.is_some())
+    }
+
+    fn render(&mut self, output: &mut [Frame]) {
+        for voice in self.voices.iter_mut().filter(|voice| voice.note.is_some()) {
+            voice.render(self.clock, output);
+        }
+    }
+}
+
+impl KeyVoice {
+    fn send(&mut self, command: Command) {
+        if let Some(note) = &mut self.note {
+            self.units[note.part.home.chip].command(note.part.home.channel, command);
+            note.needs_flush = true;
+        }
+    }
+
+    fn render(&mut self, clock: TickClock, mut output: &mut [Frame]) {
+        while let Some(note) = self.note.as_mut().filter(|_| !output.is_empty()) {
+            let unit = &mut self.units[note.part.home.chip];
+            let frame_of = |tick: u64| (tick as f64 * clock.frames_per_tick).round() as u64;
+            let needs_flush = std::mem::take(&mut note.needs_flush);
+            if note.frames >= frame_of(note.ticks) {
+                unit.tick(clock.rate);
+                note.ticks += 1;
+            } else if needs_flush {
+                unit.flush();
+            }
+            let to_tick = frame_of(note.ticks).saturating_sub(note.frames).max(1);
+            let frames = output.len().min(MAX_BLOCK).min(to_tick as usize);
+            let mut sound: [Block; 1] = [[SILENCE; MAX_BLOCK]];
+            unit.render(&mut sound, frames);
+            note.frames += frames as u64;
+            let (now, later) = output.split_at_mut(frames);
+            output = later;
+            if !self.amplifier.add(&sound[0], now) {
+                self.note = None;
+            }
+        }
+    }
+}

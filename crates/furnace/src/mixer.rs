@@ -1,0 +1,116 @@
+//! Takes one chip's channels to the buses, through the song's volume, panning and patchbay.
+
+use bellows_core::{Block, Frame, MAX_BLOCK, SILENCE, Sink, StepResampler};
+
+use crate::drivers::{Output, Setup};
+use crate::file::Connection;
+
+/// Chip and master volumes multiply to no more than this, whatever a damaged file says.
+const MOST_GAIN: f32 = 16.0;
+
+/// One bit for each level that the chip gives.
+type Levels = u128;
+
+#[derive(Clone)]
+pub struct Mixer {
+    /// One for each bus.
+    lanes: Vec<Lane>,
+    /// For each channel, its level and its bus.
+    routes: Vec<(usize, Option<usize>)>,
+    /// For each speaker, how much it takes of the chip's left and right.
+    matrix: [Frame; 2],
+}
+
+#[derive(Clone)]
+struct Lane {
+    levels: Levels,
+    resampler: StepResampler,
+}
+
+impl Mixer {
+    pub fn new(setup: &Setup, output: Output, level_of_channels: impl Iterator<Item = usize>) -> Self {
+        let chip = setup.chip();
+        let gain = chip.volume * setup.module.master_volume * (1.0 + chip.front_rear).clamp(0.0, 1.0);
+        let sides = [1.0 - chip.pan, 1.0 + chip.pan].map(|side| {
+            let side = side.clamp(0.0, 1.0) * gain;
+            if side.is_nan() { 0.0 } else { side.clamp(-MOST_GAIN, MOST_GAIN) * output.gain }
+        });
+        let sockets = 1 + usize::from(output.stereo);
+        let matrix = [0, 1].map(|speaker| {
+            [0, 1].map(|output| {
+                let connection = Connection { chip: setup.position, output, speaker };
+                if setup.module.patchbay.connects(connection, sockets) { sides[speaker] } else { 0.0 }
+            })
+        });
+        let lane = Lane { levels: 0, resampler: StepResampler::new(output.clock, setup.sample_rate) };
+        let routes = level_of_channels.map(|level| (level % Levels::BITS as usize, Some(0))).collect();
+        let mut mixer = Self { lanes: vec![lane; setup.buses.max(1)], routes, matrix };
+        mixer.assign_levels();
+        mixer
+    }
+
+    pub fn route(&mut self, channel: usize, bus: Option<usize>) {
+        if let Some(route) = self.routes.get_mut(channel).filter(|route| route.1 != bus) {
+            route.1 = bus;
+            self.assign_levels();
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.lanes.iter_mut().for_each(|lane| lane.resampler.clear());
+    }
+
+    /// `run` advances the chip by so many clocks.
+    pub fn render(&mut self, buses: &mut [Block], frames: usize, run: impl FnOnce(u32, &mut Self)) {
+        let frames = frames.min(MAX_BLOCK);
+        let clocks = self.lanes[0].resampler.clocks_for(frames);
+        run(clocks, self);
+        for (lane, bus) in self.lanes.iter_mut().zip(buses) {
+            if lane.levels == 0 {
+                lane.resampler.hold(SILENCE, clocks);
+            }
+            if lane.resampler.is_quiet() {
+                lane.resampler.add_to(&mut bus[..frames]);
+                continue;
+            }
+            let mut sound = [SILENCE; MAX_BLOCK];
+            lane.resampler.add_to(&mut sound[..frames]);
+            for (frame, [left, right]) in bus[..frames].iter_mut().zip(sound) {
+                for (side, takes) in frame.iter_mut().zip(self.matrix) {
+                    *side += left * takes[0] + right * takes[1];
+                }
+            }
+        }
+    }
+
+    /// A level that channels share follows the first that is not muted. One that belongs to no
+    /// channel, such as an echo, stays on the first bus.
+    fn assign_levels(&mut self) {
+        self.lanes.iter_mut().for_each(|lane| lane.levels = 0);
+        let owned = self.routes.iter().fold(0, |owned: Levels, (level, _)| owned | 1 << level);
+        self.lanes[0].levels = !owned;
+        let mut unplaced = owned;
+        for &(level, bus) in &self.routes {
+            if let Some(lane) = bus.and_then(|bus| self.lanes.get_mut(bus)) {
+                lane.levels |= unplaced & 1 << level;
+                unplaced &= !(1 << level);
+            }
+        }
+    }
+}
+
+impl Sink for Mixer {
+    #[inline]
+    fn hold(&mut self, levels: &[Frame], clocks: u32) {
+        let add = |sum: Frame, level: &Frame| [sum[0] + level[0], sum[1] + level[1]];
+        let main = &mut self.lanes[0];
+        if main.levels == Levels::MAX {
+            main.resampler.hold(levels.iter().fold(SILENCE, add), clocks);
+            return;
+        }
+        for lane in self.lanes.iter_mut().filter(|lane| lane.levels != 0) {
+            let taken = levels.iter().zip(0..Levels::BITS).filter(|(_, index)| lane.levels >> index & 1 != 0);
+            lane.resampler.hold(taken.map(|(level, _)| level).fold(SILENCE, add), clocks);
+        }
+    }
+}
