@@ -128,22 +128,21 @@ fn rescale_rates(stored: &mut StoredMacro) {
     }
     parameters[slot::BOTTOM] = bottom as i32;
     let range = (top - bottom).abs() * UNIT;
-    let wave = lfo_wave(parameters);
-    let mut scale = |slot: usize, numerator: i64, denominator: i64| {
-        parameters[slot] = (i64::from(parameters[slot]).wrapping_mul(numerator) / denominator) as i32;
-    };
     if is_adsr {
+        // The product wraps as Furnace's does, which 16-bit macros can hear.
+        let scaled = |value: i32, by: i64| value.wrapping_mul(by as i32) / FULL_SCALE as i32;
         for rate in [slot::ATTACK_RATE, slot::DECAY_RATE, slot::SUSTAIN_RATE, slot::RELEASE_RATE] {
-            scale(rate, range, FULL_SCALE);
+            parameters[rate] = scaled(parameters[rate], range);
         }
-        scale(slot::SUSTAIN_LEVEL, top - bottom, FULL_SCALE);
-        parameters[slot::SUSTAIN_LEVEL] = parameters[slot::SUSTAIN_LEVEL].wrapping_add(bottom as i32);
+        let sustain = scaled(parameters[slot::SUSTAIN_LEVEL], top - bottom);
+        parameters[slot::SUSTAIN_LEVEL] = sustain.wrapping_add(bottom as i32);
     } else {
-        let travel = match wave {
+        let travel = match lfo_wave(parameters) {
             Some(LfoWave::Triangle) => 2 * range,
             Some(LfoWave::Saw) => range,
             _ => UNIT * UNIT,
         };
-        scale(slot::LFO_SPEED, travel, OLD_CYCLE);
+        let speed = &mut parameters[slot::LFO_SPEED];
+        *speed = (travel.wrapping_mul((*speed).into()) / OLD_CYCLE) as i32;
     }
 }

@@ -7,8 +7,7 @@ use crate::file::{Instrument, InstrumentType, Operator, Result};
 
 fn new_instrument(name: &str, algorithm: u8, feedback: u8) -> Instrument {
     let mut instrument = Instrument::new(name, InstrumentType::Opn);
-    (instrument.fm.algorithm, instrument.fm.feedback, instrument.fm.four_operators) =
-        (algorithm, feedback, true);
+    (instrument.fm.algorithm, instrument.fm.feedback) = (algorithm, feedback);
     instrument
 }
 
@@ -79,6 +78,7 @@ fn read_patch(reader: &mut ByteReader, name: &str) -> Result<Vec<Instrument>> {
     }
     let [connection, _lfo_depths, operators @ ..] = patch;
     let mut instrument = new_instrument(name, connection & 7, connection >> 3 & 7);
+    instrument.fm.four_operators = true;
     for (operator, &registers) in instrument.fm.operators.iter_mut().zip(operators.as_chunks().0) {
         *operator = operator_from(registers);
     }

@@ -103,7 +103,7 @@ pub struct Sequence {
 }
 
 /// Levels are in the macro's units, rates in 256ths of a unit each step, and times in ticks.
-/// `bottom` may lie above `top`, which turns the envelope over.
+/// `bottom` may lie above `top`, which turns the envelope over. Any value may be negative or huge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Adsr {
     pub bottom: i32,

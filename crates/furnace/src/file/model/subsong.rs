@@ -58,7 +58,7 @@ impl Subsong {
     }
 }
 
-/// A cycle of 1 to 16 speeds, each in ticks a row.
+/// A cycle of 1 to 16 speeds, each in ticks a row. Files can hold a speed of 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Groove {
     /// Entries past `length` are kept, since a speed effect can bring one into use.

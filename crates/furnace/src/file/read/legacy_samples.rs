@@ -45,6 +45,7 @@ impl Rules {
             ChipId::PcEngine | ChipId::X1010 => Self { ends_at_note_off: true, ..switched(ALL) },
             ChipId::WonderSwan => Self { ends_at_note_off: true, ..switched(1..2) },
             ChipId::Vrc6 => switched(0..2),
+            ChipId::Ay8910 | ChipId::Ay8930 => Self { has_switch: false, ..switched(ALL) },
             ChipId::Ym2610 => opnb(7),
             ChipId::Ym2610Extended => opnb(10),
             ChipId::Ym2610Csm => opnb(11),
