@@ -12,7 +12,10 @@ use crate::files::{Files, MAX_FILE_BYTES, Shelf, read_limited};
 type Reader = fn(&str, &[u8], &mut dyn Companions) -> Option<Result<Box<dyn Document>, LoadError>>;
 
 /// Tried in order, so formats with a signature come before those that must guess.
-const FORMATS: &[(&str, Reader)] = &[("Furnace", |name, bytes, _| bellows_furnace::load(name, bytes))];
+const FORMATS: &[(&str, Reader)] = &[
+    ("Furnace", |name, bytes, _| bellows_furnace::load(name, bytes)),
+    ("Out Of Phase", bellows_out_of_phase::load),
+];
 
 pub struct Loaded {
     pub files: Files,
