@@ -278,7 +278,7 @@ fn scan_string(text: &str) -> Result<(Kind<'_>, usize), String> {
         match character {
             '"' => return Ok((Kind::Quoted(contents), offset + 1)),
             '\\' => {
-                contents.push(characters.next_if(|&(_, c)| c == '"' || c == '\\').map_or('\\', |(_, c)| c))
+                contents.push(characters.next_if(|&(_, c)| c == '"' || c == '\\').map_or('\\', |(_, c)| c));
             }
             _ => contents.push(character),
         }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use bellows_core::{Controls, Frame, LoadError, Note, SILENCE};
 
-use crate::instrument::Patch;
-use crate::synth::{NoteValues, Rates, Scratch, Surroundings, Voice};
+use crate::instrument::{Accents, Patch};
+use crate::synth::{NoteValues, Rates, Scratch, Surroundings, Voice, add};
 
 const CONCERT_KEY: f64 = 69.0;
 const CONCERT_HERTZ: f64 = 440.0;
@@ -20,6 +20,7 @@ pub struct Key {
     /// The engine's voice that this one plays, while it sounds.
     pub owner: Option<usize>,
     held: bool,
+    accents: Accents,
     tick: Vec<Frame>,
     /// Frames of the tick that have been given out.
     position: usize,
@@ -30,7 +31,16 @@ pub struct Key {
 impl Key {
     pub fn new(patch: &Arc<Patch>, rates: Rates) -> Result<Self, LoadError> {
         let (voice, tick) = (Voice::new(patch, rates)?, vec![SILENCE; rates.longest_tick]);
-        Ok(Self { voice, owner: None, held: false, tick, position: 0, gain: SILENCE, wanted_gain: SILENCE })
+        Ok(Self {
+            voice,
+            owner: None,
+            held: false,
+            accents: Accents::default(),
+            tick,
+            position: 0,
+            gain: SILENCE,
+            wanted_gain: SILENCE,
+        })
     }
 
     pub fn start(&mut self, owner: usize, note: Note, controls: &Controls, surroundings: Surroundings) {
@@ -49,7 +59,8 @@ impl Key {
 
     pub fn control(&mut self, controls: &Controls) {
         self.voice.bend = ratio(controls.bend.into());
-        self.voice.set_accents(&controls.accents.map(f64::from));
+        self.accents = controls.accents.map(f64::from);
+        self.voice.set_accents(&self.accents);
         self.wanted_gain = controls.gain;
     }
 
@@ -66,7 +77,7 @@ impl Key {
             }
             let unread = &self.tick[self.position..];
             let (now, later) = output.split_at_mut(unread.len().min(output.len()));
-            crate::synth::add(now, unread);
+            add(now, unread);
             self.position += now.len();
             output = later;
         }
@@ -79,7 +90,8 @@ impl Key {
             self.owner = self.owner.filter(|_| self.held);
             return;
         }
-        self.voice.render(&mut self.tick, scratch, surroundings, !self.held);
+        let surroundings = Surroundings { accents: self.accents, ..*surroundings };
+        self.voice.render(&mut self.tick, scratch, &surroundings, !self.held);
         let from = std::mem::replace(&mut self.gain, self.wanted_gain);
         let steps = [0, 1].map(|side| (self.gain[side] - from[side]) / self.tick.len() as f32);
         for (frame, count) in self.tick.iter_mut().zip(1_i32..) {

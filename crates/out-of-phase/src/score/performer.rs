@@ -30,7 +30,7 @@ impl Performer {
         while let Some(cue) = phrase.cues.get(self.done).filter(|cue| cue.at <= now) {
             match &cue.action {
                 Action::Glide(glide) => {
-                    self.voice.glide(Portamento { ticks: real(glide.ticks.into(), speed), ..*glide })
+                    self.voice.glide(Portamento { ticks: real(glide.ticks.into(), speed), ..*glide });
                 }
                 Action::Tie { note, retrigger } => self.voice.tie(&at_speed(note, speed), *retrigger),
                 Action::Release(release) => self.voice.release(*release),

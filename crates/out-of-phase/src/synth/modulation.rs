@@ -120,10 +120,12 @@ impl Step<'_> {
             value *= slope.factor(hertz);
         }
         let Some(formula) = &envelope.formula else { return value };
-        // A formula hears the track's accents move under a note.
+        // The formula hears the track's accents move under the note. Out Of Phase subtracts the note's
+        // own share from them, where it adds it everywhere else.
         let note = &self.modulation.note;
-        let accents =
-            array::from_fn(|n| note.accents[n] + self.surroundings.accents[n] - note.surroundings.accents[n]);
+        let accents = array::from_fn(|n| {
+            self.surroundings.accents[n] - (note.accents[n] - note.surroundings.accents[n])
+        });
         self.surroundings.evaluate(formula, value, &accents)
     }
 

@@ -87,7 +87,9 @@ impl Voice {
         }
     }
 
+    /// They count as coming from the track.
     pub fn set_accents(&mut self, accents: &Accents) {
+        self.modulation.note.surroundings.accents = *accents;
         if self.modulation.note.accents != *accents {
             self.modulation.note.accents = *accents;
             self.modulation.follow_note(&self.patch.modulators);

@@ -26,7 +26,7 @@ impl<'a> Sequencer<'a> {
     }
 
     fn obey(&mut self, track: usize, command: &'a Command, now: Units) -> Result<(), LoadError> {
-        self.moving_until = self.moving_until.max(self.units);
+        self.moving_until = self.moving_until.max(Some(self.units));
         let reader = &mut self.readers[track];
         let settings = &mut reader.settings;
         match command {
@@ -41,7 +41,7 @@ impl<'a> Sequencer<'a> {
             Command::SetDurationMode(mode) => settings.duration_mode = *mode,
             Command::SetTranspose(steps) => settings.transposition = *steps,
             Command::AdjustTranspose(steps) => {
-                settings.transposition = settings.transposition.saturating_add(*steps)
+                settings.transposition = settings.transposition.saturating_add(*steps);
             }
             Command::Tune { pitch_class, change } => settings.tuning.change(*pitch_class, *change, now),
             Command::LoadTuning { name, tonic } => settings.tuning.load(name, *tonic, now)?,
@@ -64,10 +64,10 @@ impl<'a> Sequencer<'a> {
             Command::Redirect { target } => reader.redirect = Some(target),
             Command::EndRedirect => reader.redirect = None,
             Command::ReleaseAll(release) => {
-                reader.interruptions.push((self.tick, Interruption::Release(*release)))
+                reader.interruptions.push((self.tick, Interruption::Release(*release)));
             }
             Command::Skip { beats } => {
-                self.skip_until = self.skip_until.max(now + (beats * UNITS_PER_BEAT) as Units)
+                self.skip_until = self.skip_until.max(now + (beats * UNITS_PER_BEAT) as Units);
             }
             Command::IgnoreNextCommand { probability } => reader.ignore_next_command(*probability),
             Command::BeginSequence(_)
@@ -95,7 +95,7 @@ impl<'a> Sequencer<'a> {
         if let Some(sweep) = sweep {
             sweep.change(change, now);
             let end = sweep.end();
-            self.moving_until = self.moving_until.max(end);
+            self.moving_until = self.moving_until.max(Some(end));
         }
     }
 

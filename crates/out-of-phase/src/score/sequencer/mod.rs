@@ -57,7 +57,7 @@ struct Sequencer<'a> {
     skipped: Units,
     skip_until: Units,
     /// Lanes can change until then.
-    moving_until: Units,
+    moving_until: Option<Units>,
     /// Those of this tick, and the musical time of the last.
     jumps: (usize, Units),
     frames_read: usize,
@@ -81,10 +81,9 @@ pub fn compile(cast: &Cast) -> Result<Score, LoadError> {
         cut_short = sequencer.limit_reached();
     }
     let read_until = sequencer.tick;
-    while sequencer.units <= sequencer.moving_until && sequencer.limit_reached().is_none() {
+    while sequencer.moving_until.is_some() && sequencer.limit_reached().is_none() {
         sequencer.advance();
     }
-    sequencer.advance();
     sequencer.assemble(repetition.finish(), cut_short.map(|limit| (read_until, limit)))
 }
 
@@ -115,7 +114,7 @@ impl<'a> Sequencer<'a> {
             units_per_tick: 0.0,
             skipped: 0,
             skip_until: 0,
-            moving_until: 0,
+            moving_until: None,
             jumps: (0, 0),
             frames_read: 0,
         };
@@ -182,17 +181,17 @@ impl<'a> Sequencer<'a> {
             self.units = next;
             return;
         }
-        let units_before = self.units;
+        let is_moving = self.moving_until.is_some();
+        if is_moving {
+            self.record_lanes(self.tick);
+        }
+        self.moving_until.take_if(|until| *until <= self.units);
         self.fraction_of_unit += self.units_per_tick;
         self.units += self.fraction_of_unit as Units;
         self.fraction_of_unit = self.fraction_of_unit.fract();
         self.tick += 1;
-        if self.moving_until >= 0 {
+        if is_moving {
             self.follow_tempo();
-            self.record_lanes(self.tick - 1);
-            if units_before >= self.moving_until {
-                self.moving_until = -1;
-            }
         }
     }
 

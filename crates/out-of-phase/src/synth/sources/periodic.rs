@@ -67,7 +67,7 @@ impl Generator for Periodic {
         match &self.shape {
             Shape::Sine => self.write(output, indices, |phase, _| sine(phase)),
             Shape::Pulse(_) => {
-                self.write(output, indices, |phase, width| if fraction(phase) < width { 1.0 } else { -1.0 })
+                self.write(output, indices, |phase, width| if fraction(phase) < width { 1.0 } else { -1.0 });
             }
             Shape::Ramp(_) => self.write(output, indices, ramp),
             Shape::Table(tables) => match tables.map.get(self.table) {
@@ -77,7 +77,7 @@ impl Generator for Periodic {
                     self.write(output, indices, |phase, _| wave.at(phase));
                 }
                 Some(table) => {
-                    self.write(output, indices, |phase, index| Wave::new(table, index, true).at(phase))
+                    self.write(output, indices, |phase, index| Wave::new(table, index, true).at(phase));
                 }
             },
         }
