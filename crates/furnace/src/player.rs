@@ -153,7 +153,9 @@ impl Player {
         for number in 0..places.len() {
             on_track(number, &mut |track, line| track.tick(line, began_row));
         }
-        units.iter_mut().for_each(|unit| unit.tick(conductor.tick_rate()));
+        for unit in units {
+            unit.tick(conductor.tick_rate());
+        }
         now.advance(conductor.tick_rate());
     }
 }

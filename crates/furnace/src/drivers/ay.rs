@@ -289,7 +289,9 @@ impl Driver for AyDriver {
         }
         self.registers.set(MIXER, !enabled);
         self.registers.flush(|address, value| self.chip.write(address, value));
-        voices.iter().for_each(|voice| self.set_feed(voice));
+        for voice in voices {
+            self.set_feed(voice);
+        }
     }
 
     fn run(&mut self, cx: &Context, mut clocks: u32, sink: &mut impl Sink) {

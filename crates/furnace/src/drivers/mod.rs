@@ -26,10 +26,21 @@ pub type Build = fn(&Setup) -> Box<dyn Unit>;
 /// `None` for a chip that does not play yet.
 pub fn builder(chip: ChipId) -> Option<Build> {
     Some(match chip {
+        // Squares and noise
         ChipId::Sn76489 => Rig::<sn76489::SnDriver>::build,
         ChipId::GameBoy => Rig::<game_boy::GameBoyDriver>::build,
         ChipId::Nes => Rig::<nes::NesDriver>::build,
         ChipId::Ay8910 => Rig::<ay::AyDriver>::build,
+
+        // Filtered oscillators
+
+        // Wavetables
+
+        // Samples
+
+        // FM with two operators or more
+
+        // FM of the OPN line, and ADPCM
         ChipId::Ym2612
         | ChipId::Ym2612Extended
         | ChipId::Ym2612Csm
