@@ -88,8 +88,9 @@ impl Take {
         options: &Options,
         exchange: &Exchange,
     ) -> Result<f64> {
-        // One jump at most, which is cheaper made directly than prepared for.
-        let setup = SongSetup { sample_rate: options.rate, buses: 1 + self.stems, quick_jumps: false };
+        // Checkpoints take time to make, but a jump without them would not give the samples of a DAW's.
+        let quick_jumps = options.start > 0.0;
+        let setup = SongSetup { sample_rate: options.rate, buses: 1 + self.stems, quick_jumps };
         let song = document.song(options.subsong, &setup)?;
         let tempo = *self.tempo.get_or_insert(song.timeline().bpm());
         self.settings.song.sync = options.sync_mode();

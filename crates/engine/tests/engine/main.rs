@@ -4,6 +4,7 @@ mod fakes;
 mod hand_over;
 mod keyboard;
 mod rig;
+mod session;
 mod transport;
 
 #[global_allocator]

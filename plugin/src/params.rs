@@ -1,0 +1,200 @@
+//! Parameters and state. Projects depend on every ID, range and list of choices here: add, never change.
+
+use std::sync::{Arc, Mutex};
+
+use bellows_engine::{KeyboardSettings, Session, Settings, SongSettings, SyncMode, Worker};
+use nice_plug::params::persist::PersistentField;
+use nice_plug::prelude::*;
+use serde_json::Value;
+
+const PARTS: usize = 1;
+pub const LAST_INSTRUMENT: i32 = 255;
+const FURTHEST_START: f32 = 1024.0;
+
+#[derive(Params)]
+pub struct BellowsParams {
+    #[id = "gain"]
+    pub gain: FloatParam,
+    #[id = "song"]
+    pub song: BoolParam,
+    #[id = "sync"]
+    pub sync: EnumParam<SyncChoice>,
+    #[id = "rate"]
+    pub rate: EnumParam<Rate>,
+    #[id = "start"]
+    pub start: FloatParam,
+    #[id = "loop"]
+    pub looping: BoolParam,
+    /// Each part's IDs end in its number, as in `instrument_1`.
+    #[nested(array, group = "Part")]
+    pub parts: [PartParams; PARTS],
+    /// Flipped by the editor: hosts mark a project as changed for a parameter, but not for state.
+    #[id = "edited"]
+    pub edited: BoolParam,
+
+    #[persist = "project"]
+    project: ProjectField,
+    /// The editor's width and height in points, once it has been opened.
+    #[persist = "window"]
+    pub window: Mutex<Option<[f32; 2]>>,
+}
+
+#[derive(Params)]
+pub struct PartParams {
+    #[id = "instrument"]
+    pub instrument: IntParam,
+    #[id = "bend_range"]
+    pub bend_range: IntParam,
+    #[id = "mono"]
+    pub mono: BoolParam,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Enum)]
+pub enum SyncChoice {
+    #[id = "lock"]
+    Lock,
+    #[id = "scale"]
+    Scale,
+    #[id = "original"]
+    Original,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Enum)]
+pub enum Rate {
+    #[id = "1/4"]
+    #[name = "1/4 x"]
+    Quarter,
+    #[id = "1/3"]
+    #[name = "1/3 x"]
+    Third,
+    #[id = "1/2"]
+    #[name = "1/2 x"]
+    Half,
+    #[id = "2/3"]
+    #[name = "2/3 x"]
+    TwoThirds,
+    #[id = "3/4"]
+    #[name = "3/4 x"]
+    ThreeQuarters,
+    #[id = "1"]
+    #[name = "1 x"]
+    Whole,
+    #[id = "4/3"]
+    #[name = "4/3 x"]
+    FourThirds,
+    #[id = "3/2"]
+    #[name = "3/2 x"]
+    ThreeHalves,
+    #[id = "2"]
+    #[name = "2 x"]
+    Double,
+    #[id = "3"]
+    #[name = "3 x"]
+    Triple,
+    #[id = "4"]
+    #[name = "4 x"]
+    Quadruple,
+}
+
+impl Rate {
+    fn factor(self) -> f64 {
+        match self {
+            Self::Quarter => 1.0 / 4.0,
+            Self::Third => 1.0 / 3.0,
+            Self::Half => 1.0 / 2.0,
+            Self::TwoThirds => 2.0 / 3.0,
+            Self::ThreeQuarters => 3.0 / 4.0,
+            Self::Whole => 1.0,
+            Self::FourThirds => 4.0 / 3.0,
+            Self::ThreeHalves => 3.0 / 2.0,
+            Self::Double => 2.0,
+            Self::Triple => 3.0,
+            Self::Quadruple => 4.0,
+        }
+    }
+}
+
+/// Restoring loads on the host's own thread, so that a bounce straight after it is complete.
+struct ProjectField(Worker);
+
+impl PersistentField<'_, Value> for ProjectField {
+    fn set(&self, state: Value) {
+        self.0.session().restore(&state);
+    }
+
+    fn map<F: Fn(&Value) -> R, R>(&self, read: F) -> R {
+        read(&self.0.session().save())
+    }
+}
+
+impl Default for BellowsParams {
+    fn default() -> Self {
+        let start_range = FloatRange::Linear { min: -FURTHEST_START, max: FURTHEST_START };
+        Self {
+            gain: FloatParam::new("Gain", 0.0, FloatRange::Linear { min: -60.0, max: 12.0 })
+                .with_unit(" dB")
+                .with_step_size(0.1),
+            song: BoolParam::new("Song", true),
+            sync: EnumParam::new("Sync", SyncChoice::Lock),
+            rate: EnumParam::new("Rate", Rate::Whole),
+            start: FloatParam::new("Start", 0.0, start_range)
+                .with_unit(" beats")
+                .with_step_size(1.0 / 16.0)
+                .with_value_to_string(Arc::new(|beats| (beats + 0.0).to_string())),
+            looping: BoolParam::new("Loop", true),
+            parts: std::array::from_fn(|index| PartParams::new(index + 1)),
+            edited: BoolParam::new("Edit marker", false).non_automatable().hide_in_generic_ui(),
+            project: ProjectField(Worker::new(Session::new(bellows_furnace::default_instruments().into()))),
+            window: Mutex::new(None),
+        }
+    }
+}
+
+impl PartParams {
+    fn new(number: usize) -> Self {
+        let name = |what: &str| format!("Part {number} {what}");
+        Self {
+            instrument: IntParam::new(
+                name("instrument"),
+                0,
+                IntRange::Linear { min: 0, max: LAST_INSTRUMENT },
+            ),
+            bend_range: IntParam::new(name("bend range"), 2, IntRange::Linear { min: 0, max: 48 })
+                .with_unit(" st"),
+            mono: BoolParam::new(name("mono"), false),
+        }
+    }
+}
+
+impl BellowsParams {
+    pub fn worker(&self) -> &Worker {
+        &self.project.0
+    }
+
+    pub fn session(&self) -> &Session {
+        self.worker().session()
+    }
+
+    pub fn settings(&self) -> Settings {
+        let [part] = &self.parts;
+        Settings {
+            song: SongSettings {
+                enabled: self.song.value(),
+                sync: match self.sync.value() {
+                    SyncChoice::Lock => SyncMode::Lock,
+                    SyncChoice::Scale => SyncMode::Scale,
+                    SyncChoice::Original => SyncMode::Original,
+                },
+                rate: self.rate.value().factor(),
+                start_beat: self.start.value().into(),
+                loops: (!self.looping.value()).then_some(0),
+            },
+            keyboard: KeyboardSettings {
+                instrument: part.instrument.value() as usize,
+                bend_range: part.bend_range.value() as f32,
+                mono: part.mono.value(),
+            },
+            gain: util::db_to_gain(self.gain.value()),
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The plugin as a host meets it: bundled, loaded and driven through CLAP. The bundle is a debug
+//! build, which aborts if it touches the heap while processing, so every test here checks that too.
+
+mod audio;
+mod listen;
+mod projects;
+mod real_time;
+mod songs;
+mod track;
+mod transport;

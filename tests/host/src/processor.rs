@@ -1,0 +1,115 @@
+//! The audio thread's side of a plugin.
+
+use anyhow::Result;
+use bellows_core::Frame;
+use clack_host::events::event_types::{MidiEvent, ParamValueEvent};
+use clack_host::prelude::*;
+
+use crate::{Change, Transport};
+
+/// The largest block.
+pub const MAX_FRAMES: usize = 4096;
+
+pub type Audio = Vec<Frame>;
+
+pub struct Processor {
+    pub transport: Transport,
+    /// The sizes of the blocks, used in turn.
+    pub block_sizes: Vec<usize>,
+    plugin: PluginAudioProcessor<()>,
+    sample_rate: f64,
+    blocks_done: usize,
+    /// Frames processed so far.
+    now: usize,
+    changes: Vec<Change>,
+    /// In order of their frames.
+    midi: Vec<(usize, [u8; 3])>,
+    ports: AudioPorts,
+    outputs: Vec<[Vec<f32>; 2]>,
+}
+
+impl Processor {
+    pub(crate) fn new(plugin: StoppedPluginAudioProcessor<()>, sample_rate: u32, outputs: usize) -> Self {
+        Self {
+            transport: Transport::default(),
+            block_sizes: vec![512],
+            plugin: plugin.into(),
+            sample_rate: sample_rate.into(),
+            blocks_done: 0,
+            now: 0,
+            changes: Vec::new(),
+            midi: Vec::new(),
+            ports: AudioPorts::with_capacity(2 * outputs, outputs),
+            outputs: vec![[vec![0.0; MAX_FRAMES], vec![0.0; MAX_FRAMES]]; outputs],
+        }
+    }
+
+    pub(crate) fn into_stopped(self) -> StoppedPluginAudioProcessor<()> {
+        self.plugin.into_stopped()
+    }
+
+    /// Takes effect with the next block.
+    pub fn automate(&mut self, change: Change) {
+        self.changes.push(change);
+    }
+
+    /// Sends a MIDI message `frames` frames from now.
+    pub fn send_midi(&mut self, frames: usize, message: [u8; 3]) {
+        let frame = self.now + frames;
+        self.midi.insert(self.midi.partition_point(|&(other, _)| other <= frame), (frame, message));
+    }
+
+    /// The next block starts processing again.
+    pub fn stop_processing(&mut self) {
+        self.plugin.ensure_processing_stopped();
+    }
+
+    /// Processes `frames` frames and returns what came from each output.
+    pub fn record(&mut self, frames: usize) -> Result<Vec<Audio>> {
+        let mut recording = vec![Audio::with_capacity(frames); self.outputs.len()];
+        let end = self.now + frames;
+        while self.now < end {
+            let mut length = self.block_sizes[self.blocks_done % self.block_sizes.len()].min(end - self.now);
+            if let Some(seconds) = self.transport.seconds_to_loop_end() {
+                length = length.min((seconds * self.sample_rate).ceil().max(1.0) as usize);
+            }
+            self.process(length)?;
+            for (audio, [left, right]) in recording.iter_mut().zip(&self.outputs) {
+                audio.extend(left.iter().zip(right).take(length).map(|(&left, &right)| [left, right]));
+            }
+        }
+        Ok(recording)
+    }
+
+    fn process(&mut self, frames: usize) -> Result<()> {
+        let mut events = EventBuffer::new();
+        for Change { id, value } in self.changes.drain(..) {
+            events.push(&ParamValueEvent::new(0, id, Pckn::match_all(), value));
+        }
+        let due = self.midi.partition_point(|&(frame, _)| frame < self.now + frames);
+        for (frame, message) in self.midi.drain(..due) {
+            events.push(&MidiEvent::new((frame - self.now) as u32, 0, message));
+        }
+        // A plugin must write every sample, whatever the buffer held.
+        self.outputs.iter_mut().flatten().for_each(|side| side[..frames].fill(f32::NAN));
+        let mut outputs =
+            self.ports.with_output_buffers(self.outputs.iter_mut().map(|sides| AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_output_only(
+                    sides.iter_mut().map(|side| &mut side[..frames]),
+                ),
+            }));
+        self.plugin.ensure_processing_started()?.process(
+            &InputAudioBuffers::empty(),
+            &mut outputs,
+            &events.as_input(),
+            &mut OutputEvents::void(),
+            Some(self.now as u64),
+            Some(&self.transport.event()),
+        )?;
+        self.transport.advance(frames as f64 / self.sample_rate);
+        self.now += frames;
+        self.blocks_done += 1;
+        Ok(())
+    }
+}
