@@ -45,7 +45,7 @@ pub struct InstrumentInfo {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SubsongInfo {
     pub name: String,
-    /// The length of one pass.
+    /// The length of one pass, as the original program states it.
     pub seconds: f64,
     /// The prevailing tempo.
     pub bpm: f64,

@@ -128,7 +128,7 @@ impl Furnace {
         };
         let subsong = |(subsong, survey): (&file::Subsong, &Survey)| SubsongInfo {
             name: subsong.name.clone(),
-            seconds: survey.timeline.seconds(),
+            seconds: survey.stated_seconds,
             bpm: survey.timeline.bpm(),
         };
         let info = Info {

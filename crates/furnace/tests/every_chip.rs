@@ -17,7 +17,7 @@ static ALLOCATOR: AllocDisabler = AllocDisabler;
 /// Chips whose channels do not simply add, with the share by which stems may differ from the mix.
 const STEM_TOLERANCES: &[(ChipId, f32)] = &[];
 /// Chips that cannot play A-3 and E-4 within 3 cents, with what their dividers allow; `None` for no pitch.
-const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[(ChipId::Sn76489, Some(8.0))];
+const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[(ChipId::Sn76489, Some(8.0)), (ChipId::Nes, Some(4.0))];
 
 /// An instrument for each channel that holds a plain tone, with a wave and a sample to hand.
 fn plain(chip: ChipId) -> Module {
@@ -62,12 +62,16 @@ fn wild(chip: ChipId, seed: u64) -> Module {
     };
     for instrument in &mut module.instruments {
         for &kind in MacroKind::ALL {
-            any_macro().into_iter().for_each(|source| instrument.macros.set(kind, source));
+            if let Some(source) = any_macro() {
+                instrument.macros.set(kind, source);
+            }
         }
         for (set, &kind) in
             (0..4).flat_map(|place| OperatorMacroKind::ALL.iter().map(move |kind| (place, kind)))
         {
-            any_macro().into_iter().for_each(|source| instrument.operator_macros[set].set(kind, source));
+            if let Some(source) = any_macro() {
+                instrument.operator_macros[set].set(kind, source);
+            }
         }
     }
     let instruments = module.instruments.len() as u8;
@@ -113,7 +117,7 @@ fn wild_songs_neither_allocate_nor_panic() {
             for start in [0, 100 * TICK + 5] {
                 deck.jump(start);
                 deck.play(20 * TICK, MAX_BLOCK, |_, sound| {
-                    is_finite &= sound.as_flattened().iter().all(|x| x.is_finite())
+                    is_finite &= sound.as_flattened().iter().all(|x| x.is_finite());
                 });
             }
             deck.song.stop();

@@ -30,6 +30,8 @@ impl Moment {
 #[derive(Clone, Debug)]
 pub struct Survey {
     pub timeline: Timeline,
+    /// The length that Furnace displays, in which the last row counts as one tick.
+    pub stated_seconds: f64,
     /// Where the song stops, or goes back to the start of its cycle.
     pub end: Moment,
     pub cycle: Option<Cycle>,
@@ -49,6 +51,8 @@ struct Walk<'a> {
     /// When each beat began, and when it would have without rounding to ticks.
     beats: Vec<(Moment, f64)>,
     unrounded_seconds: f64,
+    stated_seconds: f64,
+    ticks_since_row: u32,
     /// The rows of the present pass.
     visited: HashMap<Position, Moment>,
 }
@@ -61,10 +65,12 @@ impl Survey {
             now: Moment::default(),
             beats: Vec::new(),
             unrounded_seconds: 0.0,
+            stated_seconds: 0.0,
+            ticks_since_row: 0,
             visited: HashMap::new(),
         };
         let next_row = walk.pass()?;
-        let (first_pass, bpm) = (walk.now, walk.prevailing_tempo());
+        let (first_pass, stated_seconds, bpm) = (walk.now, walk.stated_seconds, walk.prevailing_tempo());
         let loop_start = next_row.and_then(|row| walk.visited.get(&row)).copied();
         let resets = score.module.compat.loop_reset != crate::file::LoopReset::Nothing;
         let cycle = match (next_row, loop_start) {
@@ -79,7 +85,7 @@ impl Survey {
                 walk.looping_timeline(cycle.start, first_pass.seconds, loop_seconds)
             }
         };
-        Ok(Self { timeline: timeline.with_bpm(bpm), end: walk.now, cycle })
+        Ok(Self { timeline: timeline.with_bpm(bpm), stated_seconds, end: walk.now, cycle })
     }
 }
 
@@ -102,7 +108,11 @@ impl Walk<'_> {
                     self.beats.push((self.now, self.unrounded_seconds));
                 }
             }
+            self.ticks_since_row += 1;
             if self.conductor.tick(self.score, |_, _, _| {}) {
+                // Furnace counts a row's ticks once the next row has set its tick rate.
+                self.stated_seconds +=
+                    f64::from(std::mem::take(&mut self.ticks_since_row)) / self.conductor.tick_rate();
                 self.unrounded_seconds += self.conductor.row_seconds();
             }
             self.now.advance(self.conductor.tick_rate());
