@@ -60,6 +60,12 @@ fn the_samples_are_the_same_at_any_block_size_live_or_offline() {
 fn every_export_is_the_same() {
     let mut track = Track::playing(&demo_song());
     let first = track.record(2 * RATE);
+    track.processor.transport.playing = false;
+    track.record(3 * RATE);
+    track.processor.transport.playing = true;
+    track.processor.transport.jump_to(0.0);
+    assert_same(&track.record(2 * RATE), &first);
+
     track.instance.deactivate(track.processor);
     assert_same(&Track::start(track.instance, RATE).record(2 * RATE), &first);
 }

@@ -11,8 +11,9 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
+use anyhow::{Error, Result, ensure};
 use bellows_core::Info;
+use bellows_engine::guarded;
 use clap::Parser;
 
 /// Plays tracker songs and their instruments
@@ -29,15 +30,21 @@ enum Command {
     Eval(eval::Options),
 }
 
+impl Command {
+    fn run(self) -> Vec<Error> {
+        match self {
+            Self::Render(options) => render::run(&options),
+            Self::Info(options) => Vec::from_iter(info::run(&options).err()),
+            Self::Preset(options) => Vec::from_iter(preset::run(&options).err()),
+            Self::Eval(options) => Vec::from_iter(eval::run(&options).err()),
+        }
+    }
+}
+
 /// Runs a command line, the program's name first. A wrong call ends the process with status 2.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let command = Command::parse_from(arguments);
-    let errors = match command {
-        Command::Render(options) => render::run(&options),
-        Command::Info(options) => Vec::from_iter(info::run(&options).err()),
-        Command::Preset(options) => Vec::from_iter(preset::run(&options).err()),
-        Command::Eval(options) => Vec::from_iter(eval::run(&options).err()),
-    };
+    let errors = guarded(|| Ok(command.run())).unwrap_or_else(|fault| vec![fault.into()]);
     for error in &errors {
         writeln!(std::io::stderr(), "bellows: {}", text::lines(&format!("{error:#}"))).ok();
     }

@@ -39,10 +39,7 @@ pub fn load(files: Files) -> Result<Loaded, LoadError> {
 pub fn guarded<T>(work: impl FnOnce() -> Result<T, LoadError>) -> Result<T, LoadError> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-        Err(LoadError::new(format!(
-            "this file runs into a fault in Bellows: {}",
-            text.unwrap_or("no details")
-        )))
+        Err(LoadError::new(format!("this runs into a fault in Bellows: {}", text.unwrap_or("no details"))))
     })
 }
 

@@ -144,7 +144,10 @@ impl Deck {
     }
 
     fn start(&mut self, time: f64, playhead: &Playhead) {
-        if !self.is_fresh || time > 0.0 {
+        if self.is_fresh && time == 0.0 {
+            // It starts from silence, so a fade would only blunt its first note.
+            self.gain = Ramp::steady(1.0);
+        } else {
             let speed = self.pace(playhead).speed_at(time);
             self.song.seek(time, speed);
         }

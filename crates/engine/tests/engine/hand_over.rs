@@ -19,6 +19,15 @@ fn a_new_song_fades_in_at_the_playhead_and_the_old_one_is_freed_elsewhere() {
 }
 
 #[test]
+fn a_new_song_at_its_start_is_whole_from_the_first_frame() {
+    let (mut rig, _) = Rig::with_song(Clicks::droning(1.0));
+    rig.run(BEAT / 2);
+    rig.send(Clicks::droning(1.0));
+    rig.jump_to(0.0);
+    assert_eq!(rig.run(1)[0][0], 1.0);
+}
+
+#[test]
 fn the_last_song_sent_wins_however_fast_they_come() {
     let mut rig = Rig::new();
     for level in 1..=100u8 {
