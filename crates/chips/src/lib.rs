@@ -14,6 +14,7 @@ mod staircase;
 mod ym2612;
 
 pub use ay::{Ay, AyModel};
+pub use fm::opn::OpnChannel;
 pub use game_boy::{GameBoy, GameBoyModel};
 pub use nes::{Nes, NesRegion};
 pub use sn76489::{Sn76489, SnModel};

@@ -1,6 +1,6 @@
 //! A loaded file, whatever its format.
 
-use crate::{Instrument, InstrumentSetup, LoadError, Song, SongSetup};
+use crate::{Annotation, Instrument, InstrumentSetup, LoadError, Song, SongSetup};
 
 /// A parsed file. Its methods allocate and may take long, so they run off the audio thread.
 pub trait Document: Send + Sync {
@@ -11,6 +11,16 @@ pub trait Document: Send + Sync {
 
     /// Voices that play any of [`Info::instruments`].
     fn instrument(&self, setup: &InstrumentSetup) -> Result<Box<dyn Instrument>, LoadError>;
+
+    /// The markers and signatures of a subsong's first pass.
+    fn annotations(&self, _subsong: usize) -> Vec<Annotation> {
+        Vec::new()
+    }
+
+    /// The document as a file with this extension, given in lower case, if its format has such a form.
+    fn export(&self, _extension: &str) -> Option<Vec<u8>> {
+        None
+    }
 }
 
 /// The files beside the one being loaded. The engine keeps what is read, for the project state.

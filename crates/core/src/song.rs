@@ -1,6 +1,6 @@
 //! A song as the transport drives it.
 
-use crate::{Block, Timeline};
+use crate::{Block, MidiEvent, Timeline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SongSetup {
@@ -37,4 +37,9 @@ pub trait Song: Send {
 
     /// Adds the next `frames` frames to the start of each bus.
     fn render(&mut self, buses: &mut [Block], frames: usize);
+
+    /// Takes the next MIDI event that the last `step`, `seek` or `stop` caused. Those two end all notes.
+    fn next_midi(&mut self) -> Option<MidiEvent> {
+        None
+    }
 }

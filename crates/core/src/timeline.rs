@@ -71,6 +71,11 @@ impl Timeline {
         self.bpm
     }
 
+    /// Where the tempo may change.
+    pub fn marks(&self) -> &[Mark] {
+        &self.marks
+    }
+
     pub fn beat_at(&self, seconds: f64) -> f64 {
         self.convert(seconds, |mark| mark.seconds, |mark| mark.beat)
     }

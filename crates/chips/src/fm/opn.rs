@@ -8,6 +8,7 @@
 //! ```
 
 mod lfo;
+mod lone_channel;
 mod pitch;
 mod registers;
 
@@ -21,6 +22,7 @@ use super::{Accumulator, BLOCK, Waveform};
 use crate::bit;
 use crate::divider::DownCounter;
 use lfo::Lfo;
+pub use lone_channel::OpnChannel;
 use pitch::Pitch;
 use registers::ChannelRegisters;
 
