@@ -27,6 +27,8 @@ use envelope::Envelope;
 const NOISE: usize = 3;
 const ENVELOPE: usize = 4;
 
+/// Furnace shifts noise that nobody hears once in two pieces of its output, which comes to this rate.
+const IDLE_NOISE_HZ: u32 = 74;
 const NOISE_FEEDBACK: Feedback = Feedback::white(17, 0, 3);
 const NOISE_PERIOD: u16 = 6;
 const MIXER: u16 = 7;
@@ -87,6 +89,8 @@ pub struct Ay {
     shortest_audible_cycle: u32,
     channels: [Channel; 3],
     noise: Noise,
+    idle_counter: UpCounter,
+    idle_period: u32,
     envelope: Envelope,
     envelope_period: [u8; 2],
 }
@@ -106,6 +110,8 @@ impl Ay {
                 volume: Volume::Fixed(0),
             }),
             noise: Noise::new(clock_hz, 1, NOISE_FEEDBACK, 2 * model.divider()),
+            idle_counter: UpCounter::default(),
+            idle_period: (clock_hz / IDLE_NOISE_HZ).max(1),
             envelope: Envelope::new(if model.is_yamaha() { 32 } else { 16 }),
             envelope_period: [0; 2],
         };
@@ -123,6 +129,12 @@ impl Ay {
             Volume::Fixed(volume) => volume > 0,
             Volume::Envelope(_) => !self.envelope.has_died(),
         }
+    }
+
+    /// Depends on registers alone, so that it cannot change in the middle of a run.
+    #[inline]
+    fn noise_is_heard(&self) -> bool {
+        self.channels.iter().any(|channel| channel.has_noise && channel.volume != Volume::Fixed(0))
     }
 
     #[inline]
@@ -152,7 +164,7 @@ impl Staircase<5, 3> for Ay {
             Some(channel) if channel.has_tone && self.is_audible(channel) && !self.is_ultrasonic(channel) => {
                 channel.counter.clocks_to(1, channel.half_cycle)
             }
-            None if source == NOISE && any(|channel| channel.has_noise) => self.noise.steady_clocks(),
+            None if source == NOISE && self.noise_is_heard() => self.noise.steady_clocks(),
             None if source == ENVELOPE && any(|channel| matches!(channel.volume, Volume::Envelope(_))) => {
                 self.envelope.steady_clocks()
             }
@@ -162,9 +174,11 @@ impl Staircase<5, 3> for Ay {
 
     #[inline]
     fn advance(&mut self, source: usize, clocks: u32, _: &[u8]) {
+        let shifts = source == NOISE && self.noise_is_heard();
         match self.channels.get_mut(source) {
             Some(channel) => channel.high ^= channel.counter.advance(clocks, channel.half_cycle) & 1 != 0,
-            None if source == NOISE => self.noise.advance(clocks),
+            None if shifts => self.noise.advance(clocks),
+            None if source == NOISE => self.noise.step(self.idle_counter.advance(clocks, self.idle_period)),
             None => self.envelope.advance(clocks),
         }
     }

@@ -88,6 +88,13 @@ impl Noise {
         self.bit_weight = 1.0 / self.group as f32;
     }
 
+    /// Shifts the register without touching the counter.
+    pub fn step(&mut self, steps: u32) {
+        if steps > 0 {
+            self.load(self.feedback.shift(self.bits(), steps));
+        }
+    }
+
     /// Makes the last `set` take effect within its own period.
     pub fn hasten(&mut self) {
         self.counter.hasten(self.period);

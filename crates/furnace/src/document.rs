@@ -37,16 +37,27 @@ struct Furnace {
 /// Gives `None` for a file of another format.
 pub fn load(name: &str, bytes: &[u8]) -> Option<Result<Box<dyn Document>, LoadError>> {
     let title = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
-    file::recognises(bytes).then(|| match file::read(bytes)? {
+    if !file::recognises(bytes) {
+        // Most patch formats have no signature, so the file's name decides.
+        let imported = file::import(&Path::new(name).extension()?.to_string_lossy(), bytes)?;
+        return Some(
+            imported.map(|instruments| instrument_document(shelf(&title, instruments), "Imported patch")),
+        );
+    }
+    Some(read(&title, bytes))
+}
+
+fn read(title: &str, bytes: &[u8]) -> Result<Box<dyn Document>, LoadError> {
+    match file::read(bytes)? {
         File::Song(module) => song_document(module),
         File::Instrument { instrument, wavetables, samples, warnings } => {
-            let module = Module { wavetables, samples, warnings, ..shelf(&title, vec![instrument]) };
+            let module = Module { wavetables, samples, warnings, ..shelf(title, vec![instrument]) };
             Ok(instrument_document(module, "Furnace instrument"))
         }
         File::Wavetable(wavetable) => {
-            Ok(instrument_document(wavetable_shelf(&title, wavetable), "Furnace wavetable"))
+            Ok(instrument_document(wavetable_shelf(title, wavetable), "Furnace wavetable"))
         }
-    })
+    }
 }
 
 /// A song that is already in memory.

@@ -31,7 +31,8 @@ pub trait Unit: Send {
     /// Drops the tail of what has been rendered.
     fn silence(&mut self);
 
-    /// Returns chip and driver to how they were built.
+    /// Makes the present state the one that `reset` returns to. It has no effect after `duplicate`.
+    fn keep_as_initial(&mut self);
     fn reset(&mut self);
     /// Keeps the present state under the next number, from 0.
     fn add_checkpoint(&mut self);
@@ -156,6 +157,12 @@ impl<D: Driver> Unit for Rig<D> {
 
     fn silence(&mut self) {
         self.mixer.clear();
+    }
+
+    fn keep_as_initial(&mut self) {
+        if let Some(shared) = Arc::get_mut(&mut self.shared) {
+            shared.initial.become_like(&self.state);
+        }
     }
 
     fn reset(&mut self) {

@@ -24,6 +24,8 @@ pub struct Pulse {
     period: u16,
     counter: DownCounter,
     position: u8,
+    /// As in Furnace, writes are heard from the next step on.
+    output: u8,
     sweep: u8,
     sweep_wait: u8,
     sweep_restarts: bool,
@@ -68,11 +70,14 @@ impl Pulse {
 
     #[inline]
     pub fn level(&self) -> f32 {
-        f32::from(self.volume() * (self.duty >> self.position & 1))
+        self.output.into()
     }
 
     #[inline]
     pub fn steady_clocks(&self) -> u32 {
+        if self.output != self.step_output() {
+            return self.counter.clocks_to(1, self.step_clocks());
+        }
         if self.volume() == 0 {
             return NEVER;
         }
@@ -81,8 +86,16 @@ impl Pulse {
 
     #[inline]
     pub fn advance(&mut self, clocks: u32) {
-        self.position =
-            self.position.wrapping_add(self.counter.advance(clocks, self.step_clocks()) as u8) % 8;
+        let steps = self.counter.advance(clocks, self.step_clocks());
+        if steps > 0 {
+            self.position = self.position.wrapping_add(steps as u8) % 8;
+            self.output = self.step_output();
+        }
+    }
+
+    #[inline]
+    fn step_output(&self) -> u8 {
+        self.volume() * (self.duty >> self.position & 1)
     }
 
     #[inline]

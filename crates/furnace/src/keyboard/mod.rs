@@ -18,6 +18,7 @@ use amplifier::Amplifier;
 use homes::{Home, Homes};
 
 const MIDI_C4: i32 = 60;
+const WARM_UP_TICKS_IN_A_SECOND: u8 = 60;
 
 pub struct Keyboard {
     parts: Vec<Option<Part>>,
@@ -79,7 +80,7 @@ impl Keyboard {
                 let build = drivers::builder(module.chips[position].id)?;
                 let chip = models.iter().position(|model| model.0 == position).unwrap_or_else(|| {
                     let setup = Setup { module: &module, position, sample_rate: setup.sample_rate, buses: 1 };
-                    models.push((position, build(&setup)));
+                    models.push((position, warmed_up(build(&setup))));
                     models.len() - 1
                 });
                 let key_up =
@@ -96,6 +97,18 @@ impl Keyboard {
         let clock = TickClock { rate, frames_per_tick: f64::from(setup.sample_rate) / rate };
         Self { parts, voices: (0..setup.voices).map(voice).collect(), clock }
     }
+}
+
+/// Straight after a reset, a noise register is nearly all zeros and an LFO stands at its extreme.
+/// Notes start from a chip that has idled for a second, as one in a tracker has.
+fn warmed_up(mut unit: Box<dyn Unit>) -> Box<dyn Unit> {
+    let rate = f64::from(WARM_UP_TICKS_IN_A_SECOND);
+    for _ in 0..WARM_UP_TICKS_IN_A_SECOND {
+        unit.tick(rate);
+        unit.skip(rate.recip());
+    }
+    unit.keep_as_initial();
+    unit
 }
 
 impl Instrument for Keyboard {
