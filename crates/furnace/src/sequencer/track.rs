@@ -10,6 +10,9 @@ use crate::command::{Command, Effect, Stage, Tone};
 use crate::file::{Compat, Note, Row};
 use crate::voice::rules::Rules;
 
+/// Counts as raw, so arpeggios are ignored before the first note, and that note ends any slide.
+const NO_NOTE: Tone = Tone::Raw(-1);
+
 #[derive(Clone, Debug)]
 pub struct Track {
     pub(super) instrument: Option<u8>,
@@ -55,8 +58,8 @@ impl Track {
     pub fn new(number: usize, rules: &Rules, compat: &Compat) -> Self {
         Self {
             instrument: None,
-            note: Tone::Key(-1),
-            previous_note: Tone::Key(-1),
+            note: NO_NOTE,
+            previous_note: NO_NOTE,
             key: Key::Untouched,
             legato: false,
             fine_pitch: 0,
