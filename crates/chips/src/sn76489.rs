@@ -132,7 +132,7 @@ impl Sn76489 {
 
     pub fn new(model: SnModel, clock_hz: u32) -> Self {
         let tone =
-            Tone { register: 0, half_cycle: model.divider(), counter: DownCounter::default(), high: false };
+            Tone { register: 0, half_cycle: model.divider(), counter: DownCounter::default(), high: true };
         Self {
             model,
             shortest_audible_cycle: shortest_audible_cycle(clock_hz),
