@@ -7,6 +7,10 @@ use crate::file::Connection;
 
 /// Chip and master volumes multiply to no more than this, whatever a damaged file says.
 const MOST_GAIN: f32 = 16.0;
+/// Furnace's resampler takes this many decibels off at this frequency, and songs are mixed for it.
+const TREBLE_LOSS: (f32, f32) = (1.87, 8600.0);
+/// Below this a filter's state becomes zero, so that it never turns denormal.
+const FLOOR: f32 = 1e-9;
 
 /// One bit for each level that the chip gives.
 type Levels = u128;
@@ -19,12 +23,15 @@ pub struct Mixer {
     routes: Vec<(usize, Option<usize>)>,
     /// For each speaker, how much it takes of the chip's left and right.
     matrix: [Frame; 2],
+    /// How much of its last output the treble filter keeps.
+    inertia: f32,
 }
 
 #[derive(Clone)]
 struct Lane {
     levels: Levels,
     resampler: StepResampler,
+    softened: Frame,
 }
 
 impl Mixer {
@@ -42,9 +49,18 @@ impl Mixer {
                 if setup.module.patchbay.connects(connection, sockets) { sides[speaker] } else { 0.0 }
             })
         });
-        let lane = Lane { levels: 0, resampler: StepResampler::new(output.clock, setup.sample_rate) };
+        let lane = Lane {
+            levels: 0,
+            resampler: StepResampler::new(output.clock, setup.sample_rate),
+            softened: SILENCE,
+        };
         let routes = level_of_channels.map(|level| (level % Levels::BITS as usize, Some(0))).collect();
-        let mut mixer = Self { lanes: vec![lane; setup.buses.max(1)], routes, matrix };
+        let mut mixer = Self {
+            lanes: vec![lane; setup.buses.max(1)],
+            routes,
+            matrix,
+            inertia: treble_inertia(setup.sample_rate),
+        };
         mixer.assign_levels();
         mixer
     }
@@ -57,7 +73,10 @@ impl Mixer {
     }
 
     pub fn clear(&mut self) {
-        self.lanes.iter_mut().for_each(|lane| lane.resampler.clear());
+        for lane in &mut self.lanes {
+            lane.resampler.clear();
+            lane.softened = SILENCE;
+        }
     }
 
     /// `run` advances the chip by so many clocks.
@@ -69,13 +88,20 @@ impl Mixer {
             if lane.levels == 0 {
                 lane.resampler.hold(SILENCE, clocks);
             }
-            if lane.resampler.is_quiet() {
+            if lane.resampler.is_quiet() && lane.softened == SILENCE {
                 lane.resampler.add_to(&mut bus[..frames]);
                 continue;
             }
             let mut sound = [SILENCE; MAX_BLOCK];
             lane.resampler.add_to(&mut sound[..frames]);
-            for (frame, [left, right]) in bus[..frames].iter_mut().zip(sound) {
+            for (frame, sound) in bus[..frames].iter_mut().zip(sound) {
+                let [left, right] = [0, 1]
+                    .map(|side| sound[side] * (1.0 - self.inertia) + lane.softened[side] * self.inertia);
+                lane.softened = [left, right];
+                if left.abs().min(right.abs()) < FLOOR {
+                    std::hint::cold_path();
+                    lane.softened = lane.softened.map(|side| if side.abs() < FLOOR { 0.0 } else { side });
+                }
                 for (side, takes) in frame.iter_mut().zip(self.matrix) {
                     *side += left * takes[0] + right * takes[1];
                 }
@@ -97,6 +123,14 @@ impl Mixer {
             }
         }
     }
+}
+
+/// The pole of the one-pole filter that has the treble loss.
+fn treble_inertia(sample_rate: u32) -> f32 {
+    let (decibels, hertz) = TREBLE_LOSS;
+    let half_angle = (std::f32::consts::PI * hertz / sample_rate as f32).min(std::f32::consts::FRAC_PI_2);
+    let loss_at_top = ((10_f32.powf(decibels / 10.0) - 1.0) / half_angle.sin().powi(2) + 1.0).sqrt();
+    (loss_at_top - 1.0) / (loss_at_top + 1.0)
 }
 
 impl Sink for Mixer {
