@@ -223,3 +223,6 @@ impl Song for Player {
         self.units.iter_mut().for_each(|unit| unit.render(buses, frames));
     }
 }
+
+#[cfg(test)]
+mod tests;

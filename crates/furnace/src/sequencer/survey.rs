@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use bellows_core::{LoadError, Mark, Timeline};
 
-use super::conductor::{Conductor, Position, Score};
+use super::conductor::{Conductor, Cue, Position, Score};
 
 /// A walk stops here: about nine hours at 60 ticks a second.
 pub const MAX_TICKS: u32 = 2_000_000;
@@ -30,7 +30,7 @@ impl Moment {
 #[derive(Clone, Debug)]
 pub struct Survey {
     pub timeline: Timeline,
-    /// The length that Furnace displays, in which the last row counts as one tick.
+    /// The length that Furnace displays, which ends a tick after the last row is played.
     pub stated_seconds: f64,
     /// Where the song stops, or goes back to the start of its cycle.
     pub end: Moment,
@@ -109,10 +109,14 @@ impl Walk<'_> {
                 }
             }
             self.ticks_since_row += 1;
-            if self.conductor.tick(self.score, |_, _, _| {}) {
-                // Furnace counts a row's ticks once the next row has set its tick rate.
+            let mut plays = false;
+            let began_row = self.conductor.tick(self.score, |_, _, cue| plays |= matches!(cue, Cue::Play(_)));
+            if began_row || plays {
+                // Furnace counts the ticks up to a row once that has set its tick rate.
                 self.stated_seconds +=
                     f64::from(std::mem::take(&mut self.ticks_since_row)) / self.conductor.tick_rate();
+            }
+            if began_row {
                 self.unrounded_seconds += self.conductor.row_seconds();
             }
             self.now.advance(self.conductor.tick_rate());
