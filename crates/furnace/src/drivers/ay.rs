@@ -134,11 +134,10 @@ pub struct AyDriver {
     slide_remainder: i32,
 }
 
-impl Driver for AyDriver {
-    fn new(setup: &Setup) -> (Self, Vec<Voice>) {
-        let (flags, clock) = (setup.flags(), setup.clock(&CLOCKS));
-        let yamaha = if flags.bool("halfClock", false) { AyModel::Ym2149HalfClock } else { AyModel::Ym2149 };
-        let model = setup.choice("chipType", &[AyModel::Ay8910, yamaha, AyModel::Sunsoft5B, AyModel::Ay8914]);
+impl AyDriver {
+    /// Also for the squares that are part of another chip.
+    pub fn inside(setup: &Setup, clock: u32, model: AyModel) -> (Self, Vec<Voice>) {
+        let flags = setup.flags();
         let stereo = flags.bool("stereo", false) && model != AyModel::Sunsoft5B;
         let rules = Rules {
             repeats_volume: false,
@@ -173,6 +172,15 @@ impl Driver for AyDriver {
             slide_remainder: 0,
         };
         (driver, voices(CHANNELS, |_| (rules, law)))
+    }
+}
+
+impl Driver for AyDriver {
+    fn new(setup: &Setup) -> (Self, Vec<Voice>) {
+        let (flags, clock) = (setup.flags(), setup.clock(&CLOCKS));
+        let yamaha = if flags.bool("halfClock", false) { AyModel::Ym2149HalfClock } else { AyModel::Ym2149 };
+        let model = setup.choice("chipType", &[AyModel::Ay8910, yamaha, AyModel::Sunsoft5B, AyModel::Ay8914]);
+        Self::inside(setup, clock, model)
     }
 
     fn output(&self) -> Output {
