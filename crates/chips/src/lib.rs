@@ -9,6 +9,7 @@ mod fm;
 mod game_boy;
 mod nes;
 mod noise;
+pub mod pcm;
 mod sn76489;
 mod staircase;
 mod ym2612;

@@ -62,6 +62,8 @@ struct Shared<D> {
 struct State<D> {
     driver: D,
     voices: Vec<Voice>,
+    /// What `skip` has rounded away, which would add up on a chip with a slow clock.
+    spare_clocks: f64,
 }
 
 impl<D: Driver> State<D> {
@@ -69,6 +71,7 @@ impl<D: Driver> State<D> {
     fn become_like(&mut self, other: &Self) {
         self.driver.clone_from(&other.driver);
         self.voices.clone_from_slice(&other.voices);
+        self.spare_clocks = other.spare_clocks;
     }
 }
 
@@ -83,7 +86,7 @@ impl<D: Driver> Rig<D> {
             instrument: Instrument::fallback(natural.unwrap_or_default()),
             wavetable: Wavetable::default(),
         };
-        let state = State { driver, voices };
+        let state = State { driver, voices, spare_clocks: 0.0 };
         let shared = Shared { module: Arc::clone(setup.module), stand_ins, channels, initial: state.clone() };
         Box::new(Self { shared: Arc::new(shared), state, checkpoints: Vec::new(), mixer, tick_rate: 1.0 })
     }
@@ -95,7 +98,7 @@ impl<D: Driver> Rig<D> {
     }
 
     fn channel(&mut self, channel: usize) -> (Context<'_>, &mut D, &mut Voice) {
-        let (cx, State { driver, voices }, _) = self.parts();
+        let (cx, State { driver, voices, .. }, _) = self.parts();
         let voice = &mut voices[driver.voice_of(channel)];
         (cx, driver, voice)
     }
@@ -127,7 +130,7 @@ impl<D: Driver> Unit for Rig<D> {
 
     fn tick(&mut self, tick_rate: f64) {
         self.tick_rate = tick_rate;
-        let (cx, State { driver, voices }, _) = self.parts();
+        let (cx, State { driver, voices, .. }, _) = self.parts();
         driver.tick(&cx);
         for voice in &mut *voices {
             voice.advance(&cx);
@@ -137,7 +140,7 @@ impl<D: Driver> Unit for Rig<D> {
     }
 
     fn flush(&mut self) {
-        let (cx, State { driver, voices }, _) = self.parts();
+        let (cx, State { driver, voices, .. }, _) = self.parts();
         driver.flush(&cx, voices);
     }
 
@@ -151,8 +154,10 @@ impl<D: Driver> Unit for Rig<D> {
     }
 
     fn skip(&mut self, seconds: f64) {
-        let (cx, State { driver, .. }, _) = self.parts();
-        driver.skip(&cx, (seconds * f64::from(driver.output().clock)).round() as u32);
+        let (cx, State { driver, spare_clocks, .. }, _) = self.parts();
+        let clocks = seconds * f64::from(driver.output().clock) + *spare_clocks;
+        *spare_clocks = clocks - clocks.round();
+        driver.skip(&cx, clocks.round() as u32);
     }
 
     fn silence(&mut self) {

@@ -17,7 +17,14 @@ static ALLOCATOR: AllocDisabler = AllocDisabler;
 /// Chips whose channels do not simply add, with the share by which stems may differ from the mix.
 const STEM_TOLERANCES: &[(ChipId, f32)] = &[];
 /// Chips that cannot play A-3 and E-4 within 3 cents, with what their dividers allow; `None` for no pitch.
-const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[(ChipId::Sn76489, Some(8.0)), (ChipId::Nes, Some(4.0))];
+const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[
+    (ChipId::Sn76489, Some(8.0)),
+    // These notes take rates or periods of about 60 to 130.
+    (ChipId::SegaPcm, Some(15.0)),
+    (ChipId::Ga20, Some(10.0)),
+    (ChipId::K007232, Some(10.0)),
+    (ChipId::Nes, Some(4.0)),
+];
 
 /// An instrument for each channel that holds a plain tone, with a wave and a sample to hand.
 fn plain(chip: ChipId) -> Module {

@@ -7,6 +7,7 @@ mod ay;
 mod fm;
 mod game_boy;
 mod nes;
+mod pcm;
 mod registers;
 mod setup;
 mod sn76489;
@@ -37,6 +38,22 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         // Wavetables
 
         // Samples
+        ChipId::Snes => pcm::snes::BUILD,
+        ChipId::Amiga => pcm::amiga::BUILD,
+        ChipId::SegaPcm => pcm::sega_pcm::BUILD,
+        ChipId::PcmDac => pcm::dac::build,
+        ChipId::Rf5c68 => pcm::rf5c68::BUILD,
+        ChipId::Es5506 => pcm::es5506::BUILD,
+        ChipId::QSound => pcm::qsound::BUILD,
+        ChipId::X1010 => pcm::x1_010::BUILD,
+        ChipId::C140 => pcm::namco::BUILD_C140,
+        ChipId::C219 => pcm::namco::BUILD_C219,
+        ChipId::Ga20 => pcm::ga20::BUILD,
+        ChipId::K053260 => pcm::konami::BUILD_K053260,
+        ChipId::K007232 => pcm::konami::BUILD_K007232,
+        ChipId::Nds => pcm::nds::BUILD,
+        ChipId::GbaDma => pcm::gba::BUILD_DMA,
+        ChipId::GbaMinMod => pcm::gba::BUILD_MIN_MOD,
 
         // FM with two operators or more
 

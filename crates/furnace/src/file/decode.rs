@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Sample, SampleDepth};
+use super::{Sample, SampleDepth, brr};
 
 impl Sample {
     /// Fills in `pcm16` and `pcm8` from `data`, `depth` and the coding options.
@@ -36,8 +36,8 @@ fn decode(sample: &Sample) -> Vec<i16> {
         SampleDepth::YmzAdpcm => high_first(data).map(ymz()).collect(),
         SampleDepth::QSoundAdpcm => high_first(data).map(qsound()).collect(),
         SampleDepth::ImaAdpcm => ima(data),
-        SampleDepth::Brr if sample.brr_emphasis => smooth_like_snes(&brr(data)),
-        SampleDepth::Brr => brr(data),
+        SampleDepth::Brr if sample.brr_emphasis => smooth_like_snes(&brr::decode(data)),
+        SampleDepth::Brr => brr::decode(data),
     }
 }
 
@@ -60,7 +60,7 @@ fn narrow(frames: &[i16], dither: bool) -> Arc<[i8]> {
     frames.iter().map(dithered).collect()
 }
 
-fn high_first(data: &[u8]) -> impl Iterator<Item = u8> {
+pub(super) fn high_first(data: &[u8]) -> impl Iterator<Item = u8> {
     data.iter().flat_map(|byte| [byte >> 4, byte & 15])
 }
 
@@ -68,11 +68,11 @@ fn low_first(data: &[u8]) -> impl Iterator<Item = u8> {
     data.iter().flat_map(|byte| [byte & 15, byte >> 4])
 }
 
-fn saturate(value: i32) -> i16 {
+pub(super) fn saturate(value: i32) -> i16 {
     value.clamp(i16::MIN.into(), i16::MAX.into()) as i16
 }
 
-fn twos_complement(code: u8) -> i32 {
+pub(super) fn twos_complement(code: u8) -> i32 {
     ((code << 4) as i8 >> 4).into()
 }
 
@@ -228,29 +228,6 @@ fn qsound() -> impl FnMut(u8) -> i16 {
         step = (step * FACTORS[code.unsigned_abs() as usize] / 64).clamp(1, 2000);
         level
     }
-}
-
-/// The SNES's blocks of a header and 16 codes, predicted from two 15-bit frames.
-fn brr(data: &[u8]) -> Vec<i16> {
-    const LAST_BLOCK: u8 = 1;
-    const LARGEST_SHIFT: u8 = 12;
-    /// For each filter, the weights of the last two frames in 64ths.
-    const FILTERS: [[i32; 2]; 4] = [[0, 0], [60, 0], [122, -60], [115, -52]];
-    let (mut frames, mut newer, mut older) = (Vec::new(), 0, 0);
-    for [header, codes @ ..] in data.as_chunks::<9>().0 {
-        let (shift, [newer_weight, older_weight]) = (header >> 4, FILTERS[usize::from(header >> 2 & 3)]);
-        for code in high_first(codes).map(twos_complement) {
-            let residue = if shift <= LARGEST_SHIFT { code << shift >> 1 } else { code >> 3 << 11 };
-            let prediction = ((newer * newer_weight) >> 6) + ((older * older_weight) >> 6);
-            let frame = saturate(residue + prediction) << 1;
-            (newer, older) = (i32::from(frame >> 1), newer);
-            frames.push(frame);
-        }
-        if header & LAST_BLOCK != 0 {
-            break;
-        }
-    }
-    frames
 }
 
 /// The three taps of the SNES's Gaussian interpolation at zero phase, which emphasis offsets.

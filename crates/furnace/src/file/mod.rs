@@ -1,5 +1,6 @@
 //! Furnace's files, as plain data with today's meaning whatever version wrote them.
 
+pub(crate) mod brr;
 mod decode;
 mod draft;
 mod import;

@@ -268,11 +268,12 @@ impl Voice {
     }
 
     fn mark_slide(&mut self, cx: &Context, active: bool, portamento: bool) {
-        if self.rules.slide_start == SlideStart::Settles {
+        if matches!(self.rules.slide_start, SlideStart::Settles | SlideStart::RestartsMacros) {
             if self.active && portamento && cx.compat.portamento_restarts_macros {
                 self.start_macros(cx);
             }
-            let begins = active && !self.sliding && !cx.compat.broken_portamento_after_arpeggio;
+            let settles = self.rules.slide_start == SlideStart::Settles;
+            let begins = settles && active && !self.sliding && !cx.compat.broken_portamento_after_arpeggio;
             if begins && self.macros.has(MacroKind::Arpeggio) && self.arpeggio_replaces_base(cx) {
                 self.base = self.base_of(self.note);
             }

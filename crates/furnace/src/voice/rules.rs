@@ -26,6 +26,8 @@ pub struct Rules {
     pub slide_floor: i32,
     /// Multiplies the speed of slides in period pitch.
     pub slide_factor: i32,
+    /// The same in linear pitch.
+    pub linear_slide_factor: i32,
     pub slide_start: SlideStart,
     pub legato: Legato,
     pub arpeggio: Arpeggio,
@@ -54,6 +56,7 @@ impl Rules {
             max_raw: 0xffff,
             slide_floor: C0,
             slide_factor: 1,
+            linear_slide_factor: 1,
             slide_start: SlideStart::Settles,
             legato: Legato::AddsArpeggio,
             arpeggio: Arpeggio::Usual,
@@ -98,6 +101,8 @@ impl VolumeCurve {
 pub enum SlideStart {
     /// Leaves the arpeggio macro's note for the written one, and restarts macros in songs that ask.
     Settles,
+    /// Restarts macros in songs that ask, and otherwise is `Holds`.
+    RestartsMacros,
     /// Only keeps the arpeggio macro from replacing the base.
     Holds,
     Ignored,

@@ -9,7 +9,8 @@ impl Voice {
     /// One tick of a slide. Tells whether it has arrived.
     pub fn slide(&mut self, cx: &Context, speed: i32, target: Tone) -> bool {
         let goal = self.base_of(target.plus(self.transposition));
-        let speed = if cx.compat.linear_pitch { speed } else { speed * self.rules.slide_factor };
+        let speed = speed
+            * if cx.compat.linear_pitch { self.rules.linear_slide_factor } else { self.rules.slide_factor };
         let arrived = if let Some((blocks, span)) = self.law.sliding_blocks() {
             self.slide_across_blocks(cx, speed, goal, blocks, span)
         } else {
