@@ -1,13 +1,13 @@
 //! Effects as a text describes them. A voice's effects take their parameters from envelopes and all
 //! others from accents, and that is their only difference.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use bellows_core::Frame;
+use bellows_core::{Frame, LoadError};
 
 use super::Accents;
 use crate::file::WaveTable;
-use crate::formula::{self, EffectSpec, Formula};
+use crate::formula::{self, Clock, EffectSpec, Formula};
 
 /// The effects of a track, a section or the score.
 #[derive(Default)]
@@ -59,7 +59,7 @@ pub enum EffectKind {
         taps: usize,
         lowest_rate: f64,
     },
-    User(UserEffect),
+    User(Box<UserEffect>),
 }
 
 impl EffectKind {
@@ -161,10 +161,30 @@ pub struct Resampler {
 }
 
 /// An effect written in the formula language.
-#[derive(Clone)]
 pub struct UserEffect {
-    pub library: formula::Library,
+    library: formula::Library,
     pub spec: EffectSpec,
     /// The functions run at the synthesizer's rate, and not at the output's.
     pub oversampled: bool,
+    /// The instance made last, with its rate and longest count. Copying is far quicker than compiling.
+    prototype: Mutex<Option<((f64, usize), formula::UserEffect)>>,
+}
+
+impl UserEffect {
+    pub const CLOCK_AT_REST: Clock = Clock { seconds: 0.0, beats_per_minute: 120.0 };
+
+    pub fn new(library: formula::Library, spec: EffectSpec, oversampled: bool) -> Self {
+        Self { library, spec, oversampled, prototype: Mutex::default() }
+    }
+
+    /// Not for the audio thread.
+    pub fn instance(&self, rate: f64, longest: usize) -> Result<formula::UserEffect, LoadError> {
+        let mut prototype = self.prototype.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, effect)) = prototype.as_ref().filter(|(made_for, _)| *made_for == (rate, longest)) {
+            return Ok(effect.clone());
+        }
+        let effect = formula::UserEffect::new(&self.library, &self.spec, rate, longest, Self::CLOCK_AT_REST)?;
+        *prototype = Some(((rate, longest), effect.clone()));
+        Ok(effect)
+    }
 }

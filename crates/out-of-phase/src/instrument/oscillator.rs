@@ -46,7 +46,7 @@ pub enum Source {
     Sine,
     Grains(Grains),
     Network(Network),
-    User { effect: UserEffect, inputs: Vec<UserInput> },
+    User { effect: Box<UserEffect>, inputs: Vec<UserInput> },
 }
 
 impl Source {

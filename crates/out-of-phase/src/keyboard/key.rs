@@ -46,7 +46,7 @@ impl Key {
     pub fn start(&mut self, owner: usize, note: Note, controls: &Controls, surroundings: Surroundings) {
         let hertz = CONCERT_HERTZ * ratio(f64::from(note.key) - CONCERT_KEY);
         let accents = controls.accents.map(f64::from);
-        self.voice.start(&NoteValues {
+        let lead = self.voice.start(&NoteValues {
             loudness: note.velocity.into(),
             accents,
             surroundings,
@@ -55,6 +55,8 @@ impl Key {
         (self.owner, self.held, self.position, self.gain) =
             (Some(owner), true, self.tick.len(), controls.gain);
         self.control(controls);
+        // In a piece this silence would lie before the beat.
+        self.voice.skip(self.voice.ticks_before_sound().min(lead), &surroundings);
     }
 
     pub fn control(&mut self, controls: &Controls) {

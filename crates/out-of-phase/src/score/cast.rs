@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use bellows_core::{LoadError, unify_line_ends};
 
-use crate::file::{File, Frame, PITCH_COUNT, Track};
+use super::tuning::{Temperament, temperament};
+use crate::file::{Command, File, Frame, PITCH_COUNT, Track};
 use crate::instrument::{Patch, SharedEffects, Sounds, Zone, parse_effects, parse_groups, parse_zones};
 use crate::synth::{Rates, SharedChain};
 
@@ -26,6 +27,8 @@ pub struct Cast<'a> {
     pub targets: HashMap<String, Vec<usize>>,
     pub sections: Vec<Arc<SharedEffects>>,
     pub score_effects: Arc<SharedEffects>,
+    /// Those that commands load.
+    pub temperaments: HashMap<&'a str, Temperament>,
 }
 
 impl<'a> Cast<'a> {
@@ -58,6 +61,15 @@ impl<'a> Cast<'a> {
             }
         }
 
+        let mut temperaments = HashMap::new();
+        for frame in tracks.iter().flat_map(|cast| &cast.track.frames) {
+            if let Frame::Command(Command::LoadTuning { name, .. }) = frame
+                && !temperaments.contains_key(name.as_str())
+            {
+                temperaments.insert(name.as_str(), temperament(name, sounds.functions())?);
+            }
+        }
+
         let mut effects = |text: &str, keyword| {
             let effects = Arc::new(parse_effects(&unify_line_ends(text), keyword, sounds)?);
             SharedChain::new(&effects, rates).map(|_| effects)
@@ -69,7 +81,7 @@ impl<'a> Cast<'a> {
         let sections = sections.collect::<Result<_, _>>()?;
         let score_effects =
             effects(&file.score_effects, "scoreeffect").map_err(|error| error.within("score effects"))?;
-        Ok(Self { file, patches, tracks, targets, sections, score_effects })
+        Ok(Self { file, patches, tracks, targets, sections, score_effects, temperaments })
     }
 }
 

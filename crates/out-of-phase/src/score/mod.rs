@@ -80,6 +80,7 @@ struct Repeat {
 
 pub struct Score {
     tick_rate: f64,
+    /// That of the first sound, or of the first beat if that comes earlier.
     first_tick: Tick,
     /// Of a piece that does not repeat.
     last_tick: Tick,

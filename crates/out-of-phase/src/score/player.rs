@@ -42,7 +42,7 @@ impl Player {
     pub fn new(score: &Arc<Score>, output: Output, setup: &SongSetup) -> Result<Self, LoadError> {
         let rates = Rates::new(setup.sample_rate, score.tick_rate, output.oversampling);
         let frames = || vec![SILENCE; rates.longest_tick / rates.oversampling];
-        Ok(Self {
+        let mut player = Self {
             score: Arc::clone(score),
             desk: Desk::new(score, output, rates, setup.buses)?,
             sample_rate: setup.sample_rate.into(),
@@ -54,7 +54,9 @@ impl Player {
             remainder: 0,
             unread: 0..0,
             unread_parting: 0..0,
-        })
+        };
+        player.restore_voices(score.first_tick);
+        Ok(player)
     }
 
     fn make_tick(&mut self) {
@@ -144,7 +146,7 @@ impl Song for Player {
         if self.playing {
             self.take_leave();
         }
-        let position = self.score.tick_at(time) + ROUNDING_TICKS;
+        let position = self.score.tick_at(time.max(0.0)) + ROUNDING_TICKS;
         let now = position.floor() as Tick;
         (self.next, self.speed, self.playing) = (now + 1, speed, true);
         self.desk.reset();

@@ -6,15 +6,19 @@ use bellows_core::LoadError;
 
 use super::sweep::{Multiplies, Sweep, Units};
 use crate::file::{Change, MIDDLE_C, TuningChange};
+use crate::formula::Library;
 use crate::instrument::MIDDLE_C_HERTZ;
 
 const CLASSES: usize = 12;
 const CENTS_PER_HALF_STEP: f64 = 100.0;
 const CENTS_PER_OCTAVE: f64 = 1200.0;
 
-/// Cents above the tonic, under the names that documents use for the historical temperaments.
+/// Cents above the tonic.
+pub type Temperament = [f64; CLASSES];
+
+/// Under the names that documents use for the historical temperaments.
 #[rustfmt::skip]
-const TEMPERAMENTS: [(&str, [f64; CLASSES]); 20] = [
+const TEMPERAMENTS: [(&str, Temperament); 20] = [
     ("1/3 syntonic comma meantone",
         [0.0, 63.5, 189.57, 315.64, 379.14, 505.21, 568.72, 694.79, 758.29, 884.36, 1010.43, 1073.93]),
     ("1/4 syntonic comma meantone",
@@ -93,14 +97,7 @@ impl Tuning {
     }
 
     /// A negative `tonic` keeps that class at its present pitch.
-    pub fn load(&mut self, name: &str, tonic: f64, now: Units) -> Result<(), LoadError> {
-        let Some((_, cents)) = TEMPERAMENTS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) else {
-            return Err(LoadError::new(if name.trim_start_matches('+').starts_with('!') {
-                format!("tunings that a function computes, such as {name:?}, are not supported")
-            } else {
-                format!("there is no tuning {name:?}")
-            }));
-        };
+    pub fn load(&mut self, cents: &Temperament, tonic: f64, now: Units) {
         let root = tonic.abs() as usize % CLASSES;
         let base =
             if tonic < 0.0 { self.ratios[root].at(now) } else { ratio(root as f64 * CENTS_PER_HALF_STEP) };
@@ -109,6 +106,23 @@ impl Tuning {
             self.ratios[class] =
                 Sweep::new(base * ratio(cents - octave as f64 * CENTS_PER_OCTAVE), Multiplies::Always);
         }
-        Ok(())
     }
+}
+
+/// `!name` stands for the cents that a function gives, and `+!name` for their distance from equal
+/// temperament.
+pub fn temperament(name: &str, functions: &Library) -> Result<Temperament, LoadError> {
+    let Some((sign @ ("" | "+"), function)) = name.split_once('!') else {
+        let known = TEMPERAMENTS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        return known
+            .map(|&(_, cents)| cents)
+            .ok_or_else(|| LoadError::new(format!("there is no tuning {name:?}")));
+    };
+    let mut cents = Temperament::default();
+    for (step, value) in cents.iter_mut().enumerate() {
+        let computed = functions.constant(&format!("var cents:doublearray = {function}(); cents[{step}]"));
+        let base = if sign == "+" { step as f64 * CENTS_PER_HALF_STEP } else { 0.0 };
+        *value = base + computed.map_err(|error| error.within(format!("tuning {name:?}")))?;
+    }
+    Ok(cents)
 }

@@ -143,20 +143,26 @@ impl EnvelopeState {
         current.is_some_and(|index| envelope.points[index].exponential)
     }
 
+    /// Passes through any segments that take no time.
     fn begin_segment(&mut self, envelope: &Envelope) {
+        while self.enter_segment(envelope) {}
+    }
+
+    /// Tells whether the segment is already over.
+    fn enter_segment(&mut self, envelope: &Envelope) -> bool {
         self.remaining = 0;
         let mut holds = envelope.holds.iter().zip(self.released);
         if holds.any(|(hold, released)| {
             !released && hold.is_some_and(|at| at.waits && at.point + 1 == self.begun)
         }) {
             self.motion = Motion::Holding;
-            return;
+            return false;
         }
         let index = self.begun;
         self.begun += 1;
         let (Some(point), Some(&segment)) = (envelope.points.get(index), self.segments.get(index)) else {
             self.motion = Motion::Ended;
-            return;
+            return false;
         };
         let goal = if point.relative { self.value * segment.level } else { segment.level };
         self.motion = if point.exponential { Motion::Exponential } else { Motion::Linear };
@@ -164,8 +170,8 @@ impl EnvelopeState {
             self.head_for(goal, segment.ticks);
         } else {
             self.value = goal;
-            self.begin_segment(envelope);
         }
+        segment.ticks == 0
     }
 
     fn head_for(&mut self, goal: f64, ticks: u32) {

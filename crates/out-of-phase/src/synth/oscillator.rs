@@ -64,13 +64,17 @@ impl OscillatorState {
         self.level = if fades_in { Glide::FROM_ZERO } else { Glide::default() };
     }
 
+    pub fn ticks_before_sound(&self) -> u32 {
+        (self.wait - 1).max(0) as u32
+    }
+
     pub fn release(&mut self, release: usize) {
         self.generator.release(release);
     }
 
     /// Moves the controls, for a tick of `frames`. Gives how many of the step's ticks the source runs in.
     pub fn update(&mut self, oscillator: &Oscillator, step: &mut Step, drive: Drive, frames: usize) -> u32 {
-        let silent_ticks = (self.wait - 1).clamp(0, step.ticks.into()) as u32;
+        let silent_ticks = self.ticks_before_sound().min(step.ticks);
         self.wait = (self.wait - i64::from(step.ticks)).max(0);
 
         let mut hertz = drive.hertz;

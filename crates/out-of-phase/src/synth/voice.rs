@@ -75,6 +75,10 @@ impl Voice {
         lead
     }
 
+    pub fn ticks_before_sound(&self) -> u32 {
+        self.oscillators.iter().map(OscillatorState::ticks_before_sound).min().unwrap_or(0)
+    }
+
     /// Goes on with another note's values, all but its pitch.
     pub fn tie(&mut self, note: &NoteValues, retrigger: bool) {
         self.modulation.tie(&self.patch.modulators, note, retrigger);

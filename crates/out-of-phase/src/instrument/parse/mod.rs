@@ -23,6 +23,8 @@ use crate::formula::Formula;
 
 /// The most oscillators, effects, points, taps or other elements in one list.
 const MOST_ELEMENTS: usize = 1024;
+/// In one instrument, counting one for each parameter that could have one.
+const MOST_ENVELOPES: usize = 4096;
 /// Lists hold lists this deep at most.
 const MOST_NESTING: usize = 24;
 
@@ -109,10 +111,13 @@ impl<'a> Parser<'a> {
     }
 
     fn check_length(&self, length: usize) -> Parsed {
-        if length < MOST_ELEMENTS {
-            return Ok(());
+        if length >= MOST_ELEMENTS {
+            Err(self.tokens.refuse(format!("a list has more than {MOST_ELEMENTS} elements")))
+        } else if self.modulators.envelopes.len() > MOST_ENVELOPES {
+            Err(self.tokens.refuse(format!("the instrument has more than {MOST_ENVELOPES} envelopes")))
+        } else {
+            Ok(())
         }
-        Err(self.tokens.refuse(format!("a list has more than {MOST_ELEMENTS} elements")))
     }
 
     /// A literal or a constant formula in quotes, with any signs.

@@ -100,6 +100,7 @@ impl Parser<'_> {
             envelope.origin = envelope.points.len();
             return Ok(());
         }
+        self.check_length(envelope.points.len())?;
         let mut point = Point::default();
         self.tokens.expect_word("delay")?;
         (point.seconds.value, point.seconds.formula) = self.number_or_formula()?;

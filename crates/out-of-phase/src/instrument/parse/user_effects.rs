@@ -51,7 +51,10 @@ impl Parser<'_> {
         })?;
         let effect = self.finish(&declared)?;
         let parameters = declared.parameters.into_iter().map(|(name, value)| self.given(&name, value));
-        Ok(Effect { kind: EffectKind::User(effect), parameters: parameters.collect::<Parsed<_>>()? })
+        Ok(Effect {
+            kind: EffectKind::User(Box::new(effect)),
+            parameters: parameters.collect::<Parsed<_>>()?,
+        })
     }
 
     pub(super) fn user_oscillator(&mut self, oscillator: &mut Oscillator) -> Parsed {
@@ -87,7 +90,7 @@ impl Parser<'_> {
                 UserInput::Own(self.given(&name, contour)?)
             });
         }
-        oscillator.source = Source::User { effect, inputs };
+        oscillator.source = Source::User { effect: Box::new(effect), inputs };
         Ok(())
     }
 
@@ -163,6 +166,6 @@ impl Parser<'_> {
         }
         let smoothed = declared.parameters.iter().map(|(name, _)| declared.smoothed.contains(name)).collect();
         let spec = EffectSpec { smoothed, ..declared.spec.clone() };
-        Ok(UserEffect { library: self.sounds.functions().clone(), spec, oversampled: declared.oversampled })
+        Ok(UserEffect::new(self.sounds.functions().clone(), spec, declared.oversampled))
     }
 }

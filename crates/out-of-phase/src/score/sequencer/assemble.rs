@@ -18,6 +18,9 @@ const LONGEST_TAIL_SECONDS: f64 = 600.0;
 /// A rehearsal's steps are this fraction of the time since the last cue, and so is its error.
 const REHEARSAL_STEPS_PER_AGE: Tick = 16;
 
+/// A file stores a tempo no more finely, so the rest is rounding.
+const TEMPO_STEPS_PER_BPM: f64 = 1e6;
+
 /// A phrase, and the tick until which it keeps the piece going.
 struct Rehearsed(Phrase, Tick);
 
@@ -36,7 +39,7 @@ impl Sequencer<'_> {
         });
         let rates = Rates::new(self.cast.file.settings.sample_rate, self.tick_rate, 1);
         let (mut phrases, mut tracks, mut parts) = (Vec::new(), Vec::new(), Vec::new());
-        let mut last_tick = 0;
+        let (mut first_tick, mut last_tick) = (0, 0);
         for reader in self.readers {
             let mut performers = Vec::new();
             for &(_, instrument) in &reader.cast.zones {
@@ -49,6 +52,7 @@ impl Sequencer<'_> {
                 let performer = &mut performers[draft.part - reader.first_part];
                 let lead = performer.voice.start(&draft.first.values).into();
                 let phrase = draft.finish(lead, 2 * self.gap, &reader.interruptions);
+                first_tick = first_tick.min(phrase.start + Tick::from(performer.voice.ticks_before_sound()));
                 track_end = track_end.max(phrase.start);
                 let Rehearsed(phrase, end) = rehearse(phrase, performer, self.tick_rate);
                 last_tick = last_tick.max(end);
@@ -72,7 +76,7 @@ impl Sequencer<'_> {
         let sections = self.cast.sections.iter().zip(self.sections);
         let mut score = Score {
             tick_rate: self.tick_rate,
-            first_tick: phrases.first().map_or(0, |phrase| phrase.start.min(0)),
+            first_tick,
             last_tick: cut_short.as_ref().map_or(last_tick, |&(tick, _)| tick),
             repeat,
             opening_seconds: self.gap as f64 / self.tick_rate,
@@ -87,7 +91,9 @@ impl Sequencer<'_> {
             timeline: Timeline::new([], 0.0),
             warning: cut_short.map(|(_, limit)| format!("The piece is cut off at the limit of {limit}.")),
         };
-        score.timeline = timeline(&score, &self.beats, repetition);
+        let timeline = timeline(&score, &self.beats, repetition);
+        let bpm = (timeline.bpm() * TEMPO_STEPS_PER_BPM).round() / TEMPO_STEPS_PER_BPM;
+        score.timeline = if bpm > 0.0 { timeline.with_bpm(bpm) } else { timeline };
         Ok(score)
     }
 }

@@ -1,7 +1,5 @@
 //! What each command does.
 
-use bellows_core::LoadError;
-
 use super::Sequencer;
 use crate::file::{Change, Command, EffectLevel, Parameter, Point};
 use crate::score::phrase::Interruption;
@@ -10,13 +8,11 @@ use crate::score::sweep::{UNITS_PER_BEAT, Units};
 
 impl<'a> Sequencer<'a> {
     /// Carries out a command that stands in `track`.
-    pub(super) fn issue(&mut self, track: usize, command: &'a Command) -> Result<(), LoadError> {
+    pub(super) fn issue(&mut self, track: usize, command: &'a Command) {
         let now = self.readers[track].due;
         let is_own = matches!(command, Command::Redirect { .. } | Command::EndRedirect);
         match self.readers[track].redirect.filter(|_| !is_own) {
-            Some(target) => {
-                self.tracks_of(target).iter().try_for_each(|&other| self.obey(other, command, now))
-            }
+            Some(target) => self.tracks_of(target).iter().for_each(|&other| self.obey(other, command, now)),
             None => self.obey(track, command, now),
         }
     }
@@ -25,7 +21,7 @@ impl<'a> Sequencer<'a> {
         self.cast.targets.get(target).map_or(&[], Vec::as_slice)
     }
 
-    fn obey(&mut self, track: usize, command: &'a Command, now: Units) -> Result<(), LoadError> {
+    fn obey(&mut self, track: usize, command: &'a Command, now: Units) {
         self.moving_until = self.moving_until.max(Some(self.units));
         let reader = &mut self.readers[track];
         let settings = &mut reader.settings;
@@ -44,7 +40,9 @@ impl<'a> Sequencer<'a> {
                 settings.transposition = settings.transposition.saturating_add(*steps);
             }
             Command::Tune { pitch_class, change } => settings.tuning.change(*pitch_class, *change, now),
-            Command::LoadTuning { name, tonic } => settings.tuning.load(name, *tonic, now)?,
+            Command::LoadTuning { name, tonic } => {
+                settings.tuning.load(&self.cast.temperaments[name.as_str()], *tonic, now);
+            }
             Command::SwitchEffects { level, enabled } => {
                 if let Some(effects) = self.effects(track, *level) {
                     effects.switched_off = !enabled;
@@ -75,7 +73,6 @@ impl<'a> Sequencer<'a> {
             | Command::SetMeasureNumber(_)
             | Command::Comment(_) => {}
         }
-        Ok(())
     }
 
     fn repeat(&mut self, track: usize, now: Units) {

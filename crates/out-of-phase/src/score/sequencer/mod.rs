@@ -148,7 +148,7 @@ impl<'a> Sequencer<'a> {
     fn read_frame(&mut self, track: usize, index: usize, frame: &'a Frame) -> Result<(), LoadError> {
         self.frames_read += 1;
         match frame {
-            Frame::Command(command) => self.issue(track, command)?,
+            Frame::Command(command) => self.issue(track, command),
             Frame::Chord(notes) => {
                 let reading = self.reading(track);
                 self.readers[track].read_chord(index, notes, &reading);

@@ -9,8 +9,6 @@ use crate::synth::Rates;
 use crate::synth::glide::Glide;
 use crate::synth::wave::mix;
 
-const CLOCK_AT_REST: Clock = Clock { seconds: 0.0, beats_per_minute: 120.0 };
-
 struct Parameter {
     value: f64,
     /// Empty unless the parameter is smoothed.
@@ -35,11 +33,11 @@ impl UserProcessor {
         let parameter =
             |&smoothed| Parameter { value: 0.0, frames: vec![0.0; if smoothed { longest } else { 0 }] };
         Ok(Self {
-            effect: formula::UserEffect::new(&user.library, &user.spec, rate, longest, CLOCK_AT_REST)?,
+            effect: user.instance(rate, longest)?,
             stride,
             sides: [vec![0.0; longest], vec![0.0; longest]],
             parameters: user.spec.smoothed.iter().map(parameter).collect(),
-            clock: CLOCK_AT_REST,
+            clock: UserEffect::CLOCK_AT_REST,
             started: false,
             last: SILENCE,
         })
