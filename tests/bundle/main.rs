@@ -3,6 +3,7 @@
 
 mod audio;
 mod listen;
+mod out_of_phase;
 mod projects;
 mod real_time;
 mod songs;

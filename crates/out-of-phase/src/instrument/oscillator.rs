@@ -117,6 +117,24 @@ impl Network {
     pub const LEFT: usize = 2;
     pub const RIGHT: usize = 3;
 
+    /// Whether a statement reads what the frame before has left in a variable.
+    pub fn has_feedback(&self) -> bool {
+        let mut is_stale = vec![false; self.variables];
+        self.statements.iter().for_each(|statement| is_stale[statement.target] = true);
+        (is_stale[Self::LEFT], is_stale[Self::RIGHT]) = (false, false);
+        self.statements.iter().any(|statement| {
+            let reads_stale = match statement.operation {
+                Operation::Wave(ref operator) => operator.phase_product.iter().any(|&read| is_stale[read]),
+                Operation::Sum { base, product, .. } => {
+                    is_stale[base] || product.iter().any(|&read| is_stale[read])
+                }
+                Operation::Contour(_) => false,
+            };
+            is_stale[statement.target] = false;
+            reads_stale
+        })
+    }
+
     pub fn set_cross_fade(&mut self, cross_fade: bool) {
         for statement in &mut self.statements {
             if let Operation::Wave(operator) = &mut statement.operation {

@@ -101,6 +101,12 @@ fn phase_modulation_makes_bessel_sidebands() {
 }
 
 #[test]
+fn a_network_can_read_its_last_frame() {
+    let sound = held(&oscillator("type phasemodulation; network ( left = 1 * count; count += .0001; );"));
+    assert_course(&sound, &[(0.1, 0.441), (0.2, 0.882)]);
+}
+
+#[test]
 fn a_function_can_be_an_oscillator() {
     let text = format!(
         "instrument ( oscillator : usereffect ( workspaces doublearray; params level hertz; smoothed level;

@@ -1,13 +1,18 @@
 //! Phase modulation: a network of waves, envelopes and sums.
 
+use std::array;
+
 use bellows_core::Frame;
 
 use super::Generator;
-use crate::instrument::{Network, Operation};
+use crate::instrument::{Network, Operation, Operator};
 use crate::synth::NoteValues;
 use crate::synth::glide::Glide;
 use crate::synth::modulation::Step;
 use crate::synth::wave::{Phase, Wave, phase_of};
+
+/// So many frames go through a statement at once, unless one frame needs the last.
+const LANES: usize = 20;
 
 #[derive(Clone, Copy, Default)]
 struct StatementState {
@@ -18,24 +23,74 @@ struct StatementState {
     control: f64,
 }
 
+impl StatementState {
+    /// Only the first `count` results matter.
+    fn run<const N: usize>(
+        &mut self,
+        operation: &Operation,
+        variables: &[[f32; N]],
+        count: usize,
+    ) -> [f32; N] {
+        let product = |[first, second]: [usize; 2]| {
+            let (first, second) = (&variables[first], &variables[second]);
+            array::from_fn::<_, N, _>(|index| first[index] * second[index])
+        };
+        match *operation {
+            Operation::Wave(Operator { ref tables, phase_product, .. }) => {
+                let Some(table) = tables.map.get(self.table) else { return [0.0; N] };
+                let wave = Wave::new(table, self.control as f32, tables.cross_fade);
+                let step = phase_of(self.periods_per_frame);
+                let mut values = product(phase_product);
+                for value in &mut values[..count] {
+                    *value = wave.at(self.phase.wrapping_add(phase_of((*value).into())));
+                    self.phase = self.phase.wrapping_add(step);
+                }
+                values
+            }
+            Operation::Contour(_) => [self.control as f32; N],
+            Operation::Sum { base, factor, product: factors, offset } => {
+                let (base, product) = (&variables[base], product(factors));
+                array::from_fn(|index| base[index] + factor as f32 * product[index] + offset as f32)
+            }
+        }
+    }
+}
+
 pub struct Operators {
     network: Network,
     sample_rate: f64,
     states: Vec<StatementState>,
-    variables: Vec<f64>,
+    /// Each has a value for as many frames as are run at once.
+    variables: Vec<f32>,
+    has_feedback: bool,
 }
 
 impl Operators {
     pub fn new(network: Network, sample_rate: f64) -> Self {
         let states = vec![StatementState::default(); network.statements.len()];
-        Self { variables: vec![0.0; network.variables], network, sample_rate, states }
+        let variables = vec![0.0; network.variables * LANES];
+        Self { variables, has_feedback: network.has_feedback(), network, sample_rate, states }
+    }
+
+    /// Takes each statement through `N` frames before the next.
+    fn run<const N: usize>(&mut self, output: &mut [Frame]) {
+        let (variables, _) = self.variables.as_chunks_mut::<N>();
+        variables[Network::ONE] = [1.0; N];
+        for frames in output.chunks_mut(N) {
+            (variables[Network::LEFT], variables[Network::RIGHT]) = ([0.0; N], [0.0; N]);
+            for (state, statement) in self.states.iter_mut().zip(&self.network.statements) {
+                variables[statement.target] = state.run(&statement.operation, variables, frames.len());
+            }
+            for (index, frame) in frames.iter_mut().enumerate() {
+                *frame = [variables[Network::LEFT][index], variables[Network::RIGHT][index]];
+            }
+        }
     }
 }
 
 impl Generator for Operators {
     fn start(&mut self, note: &NoteValues) {
         self.variables.fill(0.0);
-        self.variables[Network::ONE] = 1.0;
         for (state, statement) in self.states.iter_mut().zip(&self.network.statements) {
             *state = StatementState::default();
             if let Operation::Wave(operator) = &statement.operation {
@@ -59,29 +114,7 @@ impl Generator for Operators {
     }
 
     fn render(&mut self, output: &mut [Frame], _: &mut [f32]) {
-        let variables = &mut self.variables[..];
-        for frame in output {
-            (variables[Network::LEFT], variables[Network::RIGHT]) = (0.0, 0.0);
-            for (state, statement) in self.states.iter_mut().zip(&self.network.statements) {
-                let multiply = |[first, second]: [usize; 2]| variables[first] * variables[second];
-                variables[statement.target] = match &statement.operation {
-                    Operation::Wave(operator) => {
-                        let phase = state.phase.wrapping_add(phase_of(multiply(operator.phase_product)));
-                        state.phase = state.phase.wrapping_add(phase_of(state.periods_per_frame));
-                        operator.tables.map.get(state.table).map_or(0.0, |table| {
-                            Wave::new(table, state.control as f32, operator.tables.cross_fade)
-                                .at(phase)
-                                .into()
-                        })
-                    }
-                    Operation::Contour(_) => state.control,
-                    Operation::Sum { base, factor, product, offset } => {
-                        variables[*base] + factor * multiply(*product) + offset
-                    }
-                };
-            }
-            *frame = [variables[Network::LEFT] as f32, variables[Network::RIGHT] as f32];
-        }
+        if self.has_feedback { self.run::<1>(output) } else { self.run::<LANES>(output) }
     }
 
     fn skip(&mut self, frames: f64) {
