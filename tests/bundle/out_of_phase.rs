@@ -63,7 +63,7 @@ fn a_document_bounces_as_bellows_render_does() {
 
     let mut track = Track::playing(&document);
     track.processor.transport.tempo = 150.0;
-    track.processor.transport.jump_to(2.5);
+    track.processor.transport.jump_to(1.0);
     assert_same(&track.record(RATE), &render(&document, "--seconds 1 --bpm 150 --start 1"));
 }
 
