@@ -1,6 +1,7 @@
 //! The `bellows` command. It runs the plugin's engine, so what it renders is what a DAW plays.
 
 mod eval;
+mod export;
 mod info;
 mod output;
 mod preset;
@@ -24,6 +25,8 @@ enum Command {
     Render(render::Options),
     /// Show what a file holds
     Info(info::Options),
+    /// Write a song as a MIDI file, or Super ZZ Zero music as its binary
+    Export(export::Options),
     /// Write a VST3 preset with a file loaded
     Preset(preset::Options),
     /// Print the value of an Out Of Phase formula
@@ -35,6 +38,7 @@ impl Command {
         match self {
             Self::Render(options) => render::run(&options),
             Self::Info(options) => Vec::from_iter(info::run(&options).err()),
+            Self::Export(options) => Vec::from_iter(export::run(&options).err()),
             Self::Preset(options) => Vec::from_iter(preset::run(&options).err()),
             Self::Eval(options) => Vec::from_iter(eval::run(&options).err()),
         }

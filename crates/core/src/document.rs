@@ -1,6 +1,6 @@
 //! A loaded file, whatever its format.
 
-use crate::{Annotation, Instrument, InstrumentSetup, LoadError, Song, SongSetup};
+use crate::{Annotation, Banks, Instrument, InstrumentSetup, LoadError, Song, SongSetup};
 
 /// A parsed file. Its methods allocate and may take long, so they run off the audio thread.
 pub trait Document: Send + Sync {
@@ -15,6 +15,11 @@ pub trait Document: Send + Sync {
     /// The markers and signatures of a subsong's first pass.
     fn annotations(&self, _subsong: usize) -> Vec<Annotation> {
         Vec::new()
+    }
+
+    /// How the songs choose banks, if they are only notes that any General MIDI sound set can play.
+    fn general_midi(&self) -> Option<Banks> {
+        None
     }
 
     /// The document as a file with this extension, given in lower case, if its format has such a form.

@@ -17,7 +17,9 @@ pub use bytes::ByteReader;
 pub use document::{Companions, Document, Info, InstrumentInfo, SubsongInfo};
 pub use error::{LoadError, Place};
 pub use instrument::{ACCENTS, Controls, Instrument, InstrumentSetup, Note};
-pub use midi::{Annotation, DRUM_CHANNEL, MIDI_CHANNELS, Message, MidiEvent, MidiQueue, Sign, controller};
+pub use midi::{
+    Annotation, Banks, DRUM_CHANNEL, MIDI_CHANNELS, Message, MidiEvent, MidiQueue, Sign, controller,
+};
 pub use song::{Song, SongSetup};
 pub use step_resampler::StepResampler;
 pub use text::{decode_text, unify_line_ends};

@@ -155,6 +155,16 @@ impl MidiQueue {
     }
 }
 
+/// How a song's two bank controllers name a bank of sounds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Banks {
+    /// By the coarse one alone, as in MIDI files.
+    #[default]
+    Coarse,
+    /// As one number of fourteen bits, which is a SoundFont's own.
+    Joined,
+}
+
 /// What a score says besides its notes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Annotation {

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bellows_core::{Companions, Document, LoadError};
+use bellows_sequence::{nas, smf, tse3};
 
 use crate::files::{Files, MAX_FILE_BYTES, Shelf, read_limited};
 
@@ -14,7 +15,10 @@ type Reader = fn(&str, &[u8], &mut dyn Companions) -> Option<Result<Box<dyn Docu
 /// Tried in order, so formats with a signature come before those that must guess.
 const FORMATS: &[(&str, Reader)] = &[
     ("Furnace", |name, bytes, _| bellows_furnace::load(name, bytes)),
+    (smf::FORMAT, |name, bytes, _| smf::load(name, bytes)),
+    (tse3::FORMAT, |name, bytes, _| tse3::load(name, bytes)),
     ("Out Of Phase", bellows_out_of_phase::load),
+    (nas::FORMAT, nas::load),
 ];
 
 pub struct Loaded {

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bellows_core::{
-    Document, Info, Instrument as Voices, InstrumentInfo, InstrumentSetup, LoadError, Song, SongSetup,
-    SubsongInfo,
+    Annotation, Document, Info, Instrument as Voices, InstrumentInfo, InstrumentSetup, LoadError, Song,
+    SongSetup, SubsongInfo,
 };
 
 use crate::drivers;
@@ -167,6 +167,13 @@ impl Document for Furnace {
             .get(subsong)
             .ok_or_else(|| LoadError::new(format!("there is no subsong {subsong}")))?;
         Ok(Box::new(Player::new(Arc::clone(&self.module), subsong, survey.clone(), setup)))
+    }
+
+    fn annotations(&self, subsong: usize) -> Vec<Annotation> {
+        let found = self.module.subsongs.get(subsong).zip(self.surveys.get(subsong));
+        found.map_or_else(Vec::new, |(subsong, survey)| {
+            crate::transcript::annotations(Score { module: &self.module, subsong }, survey)
+        })
     }
 
     fn instrument(&self, setup: &InstrumentSetup) -> Result<Box<dyn Voices>, LoadError> {

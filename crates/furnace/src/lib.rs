@@ -13,6 +13,7 @@ mod mixer;
 pub mod notation;
 mod player;
 mod sequencer;
+mod transcript;
 mod unit;
 mod voice;
 

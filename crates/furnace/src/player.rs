@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use bellows_core::{Block, Song, SongSetup, Timeline};
+use bellows_core::{Block, MidiEvent, Song, SongSetup, Timeline};
 
 use crate::command::Command;
 use crate::drivers::{self, Setup};
-use crate::file::Module;
+use crate::file::{Module, Row};
 use crate::sequencer::Line;
-use crate::sequencer::conductor::{Conductor, Score};
+use crate::sequencer::conductor::{Conductor, Cue, Score};
 use crate::sequencer::survey::{Moment, Survey};
 use crate::sequencer::track::Track;
+use crate::transcript::Transcript;
 use crate::unit::Unit;
 
 /// Checkpoints lie this many ticks apart, or as far as keeps them within the memory below.
@@ -34,6 +35,7 @@ pub struct Player {
     /// The song time spent in earlier rounds of the cycle.
     looped_seconds: f64,
     stopped: bool,
+    transcript: Transcript,
 }
 
 #[derive(Clone)]
@@ -77,6 +79,7 @@ impl Player {
             tracks: places.iter().enumerate().map(track).collect(),
         };
         let mut player = Self {
+            transcript: Transcript::new(places.len()),
             module,
             subsong,
             survey,
@@ -126,6 +129,16 @@ impl Player {
         self.units.iter_mut().for_each(|unit| unit.skip(seconds));
     }
 
+    fn transcribe(&mut self) {
+        for (number, (track, place)) in self.state.tracks.iter().zip(&self.places).enumerate() {
+            let played = track.as_ref().zip(*place).map(|(track, (unit, channel))| {
+                let voice = self.units[unit].voice(channel);
+                (track.note, (voice.volume as f32 / voice.rules.max_volume as f32).min(1.0))
+            });
+            self.transcript.settle(number, played);
+        }
+    }
+
     fn tick(&mut self) {
         if let Some(cycle) = &self.survey.cycle
             && cycle.conductor.is_none()
@@ -135,23 +148,39 @@ impl Player {
             self.units.iter_mut().for_each(|unit| unit.save(LOOP_START));
         }
         let Self {
-            module, units, places, state: Sequencer { now, conductor, arpeggio_speed, tracks }, ..
+            module,
+            units,
+            places,
+            transcript,
+            state: Sequencer { now, conductor, arpeggio_speed, tracks },
+            ..
         } = self;
-        let mut on_track = |number: usize, act: &mut dyn FnMut(&mut Track, &mut Line)| {
-            if let (Some(Some(track)), Some(&Some((unit, channel)))) =
-                (tracks.get_mut(number), places.get(number))
-            {
-                act(
-                    track,
-                    &mut Line { unit: &mut *units[unit], channel, compat: &module.compat, arpeggio_speed },
-                );
-            }
-        };
+        let mut on_track =
+            |number: usize, played: Option<&Row>, act: &mut dyn FnMut(&mut Track, &mut Line)| {
+                if let (Some(Some(track)), Some(&Some((unit, channel)))) =
+                    (tracks.get_mut(number), places.get(number))
+                {
+                    let mut line = Line {
+                        unit: &mut *units[unit],
+                        channel,
+                        compat: &module.compat,
+                        arpeggio_speed,
+                        touch: None,
+                    };
+                    act(track, &mut line);
+                    transcript.touch(number, line.touch);
+                } else if let Some(row) = played {
+                    transcript.read_row(number, row);
+                }
+            };
         let score = Score { module, subsong: &module.subsongs[self.subsong] };
-        let began_row = conductor
-            .tick(score, |number, row, cue| on_track(number, &mut |track, line| track.cue(line, row, cue)));
+        let began_row = conductor.tick(score, |number, row, cue| {
+            on_track(number, matches!(cue, Cue::Play(_)).then_some(row), &mut |track, line| {
+                track.cue(line, row, cue);
+            });
+        });
         for number in 0..places.len() {
-            on_track(number, &mut |track, line| track.tick(line, began_row));
+            on_track(number, None, &mut |track, line| track.tick(line, began_row));
         }
         for unit in units {
             unit.tick(conductor.tick_rate());
@@ -180,9 +209,11 @@ impl Song for Player {
             }
         }
         self.tick();
+        self.transcribe();
     }
 
     fn seek(&mut self, time: f64, speed: f64) {
+        self.transcript.release_all();
         if std::mem::take(&mut self.stopped) {
             self.units.iter_mut().for_each(|unit| unit.silence());
         }
@@ -203,14 +234,20 @@ impl Song for Player {
         while self.state.now.seconds < time && self.state.now.tick < end.tick {
             self.tick_silently(time, speed);
         }
+        self.transcript.forget_touches();
     }
 
     fn stop(&mut self) {
         self.stopped = true;
+        self.transcript.release_all();
         for unit in &mut self.units {
             (0..unit.channels()).for_each(|channel| unit.command(channel, Command::NoteOff));
             unit.flush();
         }
+    }
+
+    fn next_midi(&mut self) -> Option<MidiEvent> {
+        self.transcript.queue.pop()
     }
 
     fn route(&mut self, channel: usize, bus: Option<usize>) {

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, SQRT_2};
 
-use bellows_core::{Controls, DRUM_CHANNEL, Message, controller};
+use bellows_core::{Banks, Controls, DRUM_CHANNEL, Message, controller};
 
 const FULL: f32 = Message::DATA_MAX as f32;
 const CENTRE: u8 = 64;
@@ -10,12 +10,15 @@ const NO_PARAMETER: [u8; 2] = [Message::DATA_MAX; 2];
 /// The banks with which XG and General MIDI 2 ask for drums, and the one for melody in the latter.
 const DRUM_BANKS: [u8; 2] = [127, 120];
 const MELODY_BANK: u8 = 121;
+/// Where SoundFonts keep drums, 128 and often 120 too, as halves of one number.
+const JOINED_DRUM_BANKS: [[u8; 2]; 2] = [[1, 0], [0, 120]];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Channel {
     pub program: u8,
     pub has_drums: bool,
     starts_with_drums: bool,
+    banks: Banks,
     bank: [u8; 2],
     modulation: u8,
     volume: u8,
@@ -33,11 +36,12 @@ pub struct Channel {
 }
 
 impl Channel {
-    pub fn new(number: u8) -> Self {
+    pub fn new(number: u8, banks: Banks) -> Self {
         Self {
             program: 0,
             has_drums: number == DRUM_CHANNEL,
             starts_with_drums: number == DRUM_CHANNEL,
+            banks,
             bank: [0; 2],
             modulation: 0,
             volume: 100,
@@ -57,11 +61,17 @@ impl Channel {
         self.pedal >= CENTRE
     }
 
+    /// The bank of a SoundFont in which to look for the program, unless it is a drum kit.
+    pub fn melodic_bank(&self) -> u8 {
+        self.bank[usize::from(self.banks == Banks::Joined)]
+    }
+
     pub fn follow(&mut self, message: Message) {
         match message {
             Message::Program(program) => {
                 self.program = program;
                 self.has_drums = DRUM_BANKS.contains(&self.bank[0])
+                    || self.banks == Banks::Joined && JOINED_DRUM_BANKS.contains(&self.bank)
                     || self.starts_with_drums && self.bank[0] != MELODY_BANK;
             }
             Message::Pressure(pressure) => self.pressure = pressure,
@@ -148,7 +158,8 @@ impl Channel {
                 }
             }
             controller::RESET => {
-                let Self { modulation, expression, pedal, pressure, bend, parameter, .. } = Self::new(0);
+                let Self { modulation, expression, pedal, pressure, bend, parameter, .. } =
+                    Self::new(0, self.banks);
                 *self = Self { modulation, expression, pedal, pressure, bend, parameter, ..*self };
             }
             _ => {}

@@ -9,7 +9,7 @@ use crate::{CHIP_NAME, drums};
 
 /// The 128 programs, and then the drum kit.
 pub fn instruments() -> Vec<InstrumentInfo> {
-    let names = PROGRAMS.iter().map(|patch| patch.name).chain(["Drum Kit"]);
+    let names = PROGRAMS.iter().map(|patch| patch.name).chain([drums::NAME]);
     names.map(|name| InstrumentInfo { name: name.to_owned(), kind: CHIP_NAME.to_owned() }).collect()
 }
 

@@ -10,11 +10,13 @@ mod drums;
 mod keyboard;
 mod patch;
 mod programs;
+mod soundfont;
 mod state;
 mod synth;
 mod voice;
 
 pub use keyboard::{Keyboard, instruments};
+pub use soundfont::SoundFont;
 pub use state::{State, VOICES};
 pub use synth::Synth;
 

@@ -2,7 +2,7 @@
 
 use std::array;
 
-use bellows_core::{MIDI_CHANNELS, Message, controller};
+use bellows_core::{Banks, MIDI_CHANNELS, Message, controller};
 
 use crate::channel::Channel;
 use crate::patch::Patch;
@@ -42,17 +42,27 @@ pub struct State {
 
 impl Default for State {
     fn default() -> Self {
+        Self::new(Banks::default())
+    }
+}
+
+impl State {
+    pub fn new(banks: Banks) -> Self {
         Self {
-            channels: array::from_fn(|number| Channel::new(number as u8)),
+            channels: array::from_fn(|number| Channel::new(number as u8, banks)),
             notes: [None; VOICES],
             now: 0,
             remainder: 0.0,
             notes_begun: 0,
         }
     }
-}
 
-impl State {
+    /// What a channel's next note would be played on.
+    pub fn instrument_name(&self, channel: u8) -> &'static str {
+        let melodic = self.channels.get(usize::from(channel)).filter(|channel| !channel.has_drums);
+        melodic.and_then(|channel| programs::find(channel.program)).map_or(drums::NAME, |patch| patch.name)
+    }
+
     /// Channels count from 0.
     pub fn send(&mut self, channel: u8, message: Message) {
         let Some(settings) = self.channels.get_mut(usize::from(channel)) else { return };

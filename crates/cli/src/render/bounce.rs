@@ -7,8 +7,7 @@ use bellows_core::{Block, MAX_BLOCK, SILENCE};
 use bellows_engine::{audible_length, frames_in, guarded};
 
 use super::Options;
-use super::performance::Performance;
-use super::take::Take;
+use super::take::{Extras, Take};
 use super::wav::{MAX_FRAMES, Wav};
 use crate::output::Output;
 use crate::text;
@@ -22,13 +21,13 @@ pub fn bounce(
     source: &Path,
     target: &Path,
     options: &Options,
-    midi: Option<&Performance>,
+    extras: &Extras,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Vec<String>> {
     let document = bellows_engine::open(source)?.document;
     let info = document.info();
     guarded(|| {
-        let recorded = Take::new(&*document, options, midi).and_then(|take| {
+        let recorded = Take::new(&*document, options, extras).and_then(|take| {
             let stems = info.channels.iter().take(take.stems).enumerate();
             let stem_paths = stems.map(|(channel, name)| stem_path(target, channel, name));
             let paths = std::iter::once(target.to_owned()).chain(stem_paths);

@@ -17,7 +17,7 @@ use anyhow::{Context, Error, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
 pub use self::options::Options;
-use self::performance::{Performance, read_midi};
+use self::take::Extras;
 use crate::output::cannot_write;
 use crate::text;
 
@@ -31,8 +31,7 @@ pub fn run(options: &Options) -> Vec<Error> {
 }
 
 fn render_all(options: &Options) -> Result<Vec<Error>> {
-    let midi = options.midi.as_ref().map(|path| read_midi(path).with_context(|| path.display().to_string()));
-    let midi = midi.transpose()?;
+    let extras = Extras::read(options)?;
     let jobs: Vec<(&PathBuf, PathBuf)> = options.files.iter().zip(targets(options)?).collect();
     let bar = ProgressBar::new(jobs.len() as u64 * STEPS_PER_FILE)
         .with_style(ProgressStyle::with_template("{wide_bar} {percent:>3} %  {eta} left")?);
@@ -43,9 +42,8 @@ fn render_all(options: &Options) -> Result<Vec<Error>> {
         loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let Some((source, target)) = jobs.get(index) else { return errors };
-            errors.extend(
-                render_one(source, target, options, midi.as_ref(), &bar).err().map(|error| (index, error)),
-            );
+            errors
+                .extend(render_one(source, target, options, &extras, &bar).err().map(|error| (index, error)));
         }
     };
     let threads = if jobs.len() > 1 { thread::available_parallelism().map_or(1, NonZero::get) } else { 1 };
@@ -66,7 +64,7 @@ fn render_one(
     source: &Path,
     target: &Path,
     options: &Options,
-    midi: Option<&Performance>,
+    extras: &Extras,
     bar: &ProgressBar,
 ) -> Result<()> {
     let mut shown = 0;
@@ -76,7 +74,7 @@ fn render_one(
             bar.inc(steps - std::mem::replace(&mut shown, steps));
         }
     };
-    let result = bounce::bounce(source, target, options, midi, &mut progress);
+    let result = bounce::bounce(source, target, options, extras, &mut progress);
     progress(1.0);
     for warning in result.with_context(|| source.display().to_string())? {
         let line = text::line(&format!("bellows: {}: warning: {warning}", source.display()));

@@ -56,6 +56,9 @@ pub struct Options {
     /// Play this MIDI file on the file's instruments instead of the song
     #[arg(long, value_name = "FILE.mid", conflicts_with_all = ["note", "hold"])]
     pub midi: Option<PathBuf>,
+    /// Play MIDI, Note as Sequence and TSE3 songs on this SoundFont instead of the built-in sounds
+    #[arg(long, value_name = "FILE.sf2", conflicts_with_all = ["note", "midi", "instrument"])]
+    pub soundfont: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -1,18 +1,38 @@
 //! Plays the part of a DAW for one file.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use bellows_core::{Block, Document, SongSetup, Timeline};
 use bellows_engine::{
-    Engine, Event, Exchange, HostTime, Layout, MAX_CHANNELS, Settings, SyncMode, VOICES, Voices, frames_in,
+    Engine, Event, Exchange, HostTime, Layout, MAX_CHANNELS, Settings, SoundFont, SyncMode, VOICES, Voices,
+    frames_in, open_soundfont,
 };
 
 use super::Options;
-use super::performance::{Performance, one_note};
+use super::performance::{Performance, one_note, read_midi};
 
 const MIDDLE_C: u8 = 60;
 const SECONDS_PER_MINUTE: f64 = 60.0;
+
+/// The files that options name, read once for all takes.
+pub struct Extras {
+    midi: Option<Performance>,
+    soundfont: Option<SoundFont>,
+}
+
+impl Extras {
+    pub fn read(options: &Options) -> Result<Self> {
+        fn named<T>(path: Option<&Path>, read: fn(&Path) -> Result<T>) -> Result<Option<T>> {
+            path.map(|path| read(path).with_context(|| path.display().to_string())).transpose()
+        }
+        Ok(Self {
+            midi: named(options.midi.as_deref(), read_midi)?,
+            soundfont: named(options.soundfont.as_deref(), |path| Ok(open_soundfont(path)?))?,
+        })
+    }
+}
 
 pub struct Take {
     engine: Engine,
@@ -31,10 +51,10 @@ pub struct Take {
 }
 
 impl Take {
-    pub fn new(document: &dyn Document, options: &Options, midi: Option<&Performance>) -> Result<Self> {
+    pub fn new(document: &dyn Document, options: &Options, extras: &Extras) -> Result<Self> {
         let info = document.info();
         crate::check_subsong(info, options.subsong)?;
-        let plays_keys = midi.is_some()
+        let plays_keys = extras.midi.is_some()
             || options.note.is_some()
             || options.instrument.is_some()
             || info.subsongs.is_empty();
@@ -56,9 +76,9 @@ impl Take {
             stems,
         };
         let end_seconds = if plays_keys {
-            take.prepare_keys(document, options, midi, &exchange)?
+            take.prepare_keys(document, options, extras, &exchange)?
         } else {
-            take.prepare_song(document, options, &exchange)?
+            take.prepare_song(document, options, extras, &exchange)?
         };
         take.end = take.frame_at(end_seconds);
         Ok(take)
@@ -86,12 +106,16 @@ impl Take {
         &mut self,
         document: &dyn Document,
         options: &Options,
+        extras: &Extras,
         exchange: &Exchange,
     ) -> Result<f64> {
         // Checkpoints take time to make, but a jump without them would not give the samples of a DAW's.
         let quick_jumps = options.start > 0.0;
         let setup = SongSetup { sample_rate: options.rate, buses: 1 + self.stems, quick_jumps };
-        let song = document.song(options.subsong, &setup)?;
+        let song = match &extras.soundfont {
+            Some(soundfont) => soundfont.song(document, options.subsong, &setup)?,
+            None => document.song(options.subsong, &setup)?,
+        };
         let tempo = *self.tempo.get_or_insert(song.timeline().bpm());
         self.settings.song.sync = options.sync_mode();
         self.settings.song.loops = options.loops.or(options.seconds.is_none().then_some(0));
@@ -105,9 +129,10 @@ impl Take {
         &mut self,
         document: &dyn Document,
         options: &Options,
-        midi: Option<&Performance>,
+        extras: &Extras,
         exchange: &Exchange,
     ) -> Result<f64> {
+        let midi = extras.midi.as_ref();
         let (instrument, count) = (options.instrument.unwrap_or(0), document.info().instruments.len());
         ensure!(
             instrument < count,

@@ -1,5 +1,7 @@
 //! What a keyboard or a track sends.
 
+use bellows_core::Message;
+
 /// Channels count from 0 to 15; velocities and controller values run from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
@@ -51,6 +53,21 @@ impl Keys {
 impl Event {
     /// The highest value of a MIDI data byte.
     pub const DATA_MAX: u8 = 127;
+
+    /// `None` for pressure, which the keyboard does not follow.
+    pub fn from_message(channel: u8, message: Message) -> Option<Self> {
+        let share = |value: u8| f32::from(value) / f32::from(Self::DATA_MAX);
+        Some(match message {
+            Message::NoteOn { key, velocity } => Self::NoteOn { channel, key, velocity: share(velocity) },
+            Message::NoteOff { key } => Self::NoteOff(Keys::one(channel, key)),
+            Message::Controller { number, value } => {
+                Self::Controller { channel, number, value: share(value) }
+            }
+            Message::Bend(bits) => Self::bend(channel, bits),
+            Message::Program(program) => Self::Program { channel, program },
+            Message::KeyPressure { .. } | Message::Pressure(_) => return None,
+        })
+    }
 
     /// A pitch bend from its 14 bits.
     pub fn bend(channel: u8, bits: u16) -> Self {

@@ -12,6 +12,7 @@ pub mod track;
 
 use crate::command::Command;
 use crate::file::Compat;
+use crate::transcript::Touch;
 use crate::unit::Unit;
 use crate::voice::rules::Rules;
 
@@ -22,10 +23,13 @@ pub struct Line<'a> {
     pub compat: &'a Compat,
     /// The ticks for each arpeggio step, which all tracks share.
     pub arpeggio_speed: &'a mut u8,
+    /// The last that its commands did to the key.
+    pub touch: Option<Touch>,
 }
 
 impl Line<'_> {
     fn send(&mut self, command: Command) {
+        self.touch = Touch::of(command).or(self.touch);
         self.unit.command(self.channel, command);
     }
 

@@ -16,7 +16,7 @@ const NO_NOTE: Tone = Tone::Raw(-1);
 #[derive(Clone, Debug)]
 pub struct Track {
     pub(super) instrument: Option<u8>,
-    pub(super) note: Tone,
+    pub note: Tone,
     pub(super) previous_note: Tone,
     pub(super) key: Key,
     /// Notes change the pitch without being struck.

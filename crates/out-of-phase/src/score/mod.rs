@@ -13,6 +13,7 @@ mod player;
 mod sequencer;
 mod settings;
 mod sweep;
+mod transcript;
 mod tuning;
 
 use std::ops::Range;

@@ -1,5 +1,7 @@
 //! The life of one voice: a note, the notes tied to it, and their releases.
 
+use std::ops::Range;
+
 use super::Tick;
 use super::note::FixedNote;
 use crate::instrument::RELEASES;
@@ -10,6 +12,8 @@ pub struct Phrase {
     pub start: Tick,
     /// At the piece's own speed, the voice is over by now.
     pub end: Tick,
+    /// From the start of the first note to the end of the last, without lead and release.
+    pub written: Range<Tick>,
     pub note: NoteValues,
     /// In order of time.
     pub cues: Vec<Cue>,
@@ -79,7 +83,9 @@ impl Draft {
         }
         writer.release_before(Tick::MAX);
         writer.cues.sort_by_key(|cue| cue.at);
+        let last = self.tied.last().unwrap_or(&self.first);
         Phrase {
+            written: self.first.start.max(start)..last.start + last.length,
             part: self.part,
             start,
             end: start,

@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use bellows_core::{Block, Frame, LoadError, SILENCE, Song, SongSetup, Timeline};
+use bellows_core::{Block, Frame, LoadError, MidiEvent, SILENCE, Song, SongSetup, Timeline};
 
 use super::desk::{Desk, Output};
+use super::transcript::Transcript;
 use super::{Score, Tick};
 use crate::synth::{Rates, add, fade_out};
 
@@ -23,6 +24,7 @@ struct Bus {
 pub struct Player {
     score: Arc<Score>,
     desk: Desk,
+    transcript: Transcript,
     sample_rate: u64,
     /// The tick of the next event.
     next: Tick,
@@ -45,6 +47,7 @@ impl Player {
         let mut player = Self {
             score: Arc::clone(score),
             desk: Desk::new(score, output, rates, setup.buses)?,
+            transcript: Transcript::new(score),
             sample_rate: setup.sample_rate.into(),
             next: score.first_tick,
             speed: 1.0,
@@ -139,6 +142,7 @@ impl Song for Player {
     }
 
     fn step(&mut self, speed: f64) {
+        self.transcript.tick(&self.score, self.next);
         (self.next, self.speed, self.playing) = (self.next + 1, speed, true);
     }
 
@@ -149,6 +153,8 @@ impl Song for Player {
         let position = self.score.tick_at(time.max(0.0)) + ROUNDING_TICKS;
         let now = position.floor() as Tick;
         (self.next, self.speed, self.playing) = (now + 1, speed, true);
+        self.transcript.release_all();
+        self.transcript.tick(&self.score, now);
         self.desk.reset();
         self.restore_voices(now);
         self.remainder =
@@ -160,6 +166,11 @@ impl Song for Player {
     fn stop(&mut self) {
         self.playing = false;
         self.desk.release(&self.score);
+        self.transcript.release_all();
+    }
+
+    fn next_midi(&mut self) -> Option<MidiEvent> {
+        self.transcript.queue.pop()
     }
 
     fn route(&mut self, channel: usize, bus: Option<usize>) {
