@@ -9,6 +9,7 @@ mod fm;
 mod game_boy;
 mod nes;
 mod noise;
+mod opn_fm;
 pub mod pcm;
 mod sn76489;
 mod staircase;
@@ -18,6 +19,7 @@ pub use ay::{Ay, AyModel};
 pub use fm::opn::OpnChannel;
 pub use game_boy::{GameBoy, GameBoyModel};
 pub use nes::{Nes, NesRegion};
+pub use opn_fm::OpnFm;
 pub use sn76489::{Sn76489, SnModel};
 pub use ym2612::{Ym2612, Ym2612Model};
 

@@ -7,10 +7,12 @@ mod block;
 mod es5506;
 mod interpolation;
 mod min_mod;
+mod opna_drums;
 mod paula;
 mod playhead;
 mod qsound;
 mod snes;
+mod wave_unit;
 mod x1_010;
 
 use bellows_core::{Frame, SILENCE, Sink};
@@ -19,10 +21,12 @@ use block::{BLOCK, in_blocks};
 pub use es5506::{Es5506, Es5506Voice, Ramp};
 pub use interpolation::Interpolation;
 pub use min_mod::{MinMod, MinModEcho};
+pub use opna_drums::opna_drums;
 pub use paula::{Attachment, Paula};
 pub use playhead::{Playhead, Tape};
 pub use qsound::QSound;
 pub use snes::{Snes, SnesEcho, SnesEnvelope, SnesVoice};
+pub use wave_unit::{WaveShape, WaveUnit, WaveVoice};
 pub use x1_010::{X1010, X1010Envelope};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

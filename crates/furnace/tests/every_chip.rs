@@ -24,6 +24,11 @@ const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[
     (ChipId::Ga20, Some(10.0)),
     (ChipId::K007232, Some(10.0)),
     (ChipId::Nes, Some(4.0)),
+    // Its step for these notes is about 40 to 60.
+    (ChipId::Ymz280b, Some(20.0)),
+    // These play every sample at one rate.
+    (ChipId::Msm6258, None),
+    (ChipId::Msm6295, None),
 ];
 
 /// An instrument for each channel that holds a plain tone, with a wave and a sample to hand.

@@ -6,7 +6,10 @@
 mod ay;
 mod fm;
 mod game_boy;
+mod layer;
 mod nes;
+mod opn_line;
+mod part;
 mod pcm;
 mod registers;
 mod setup;
@@ -63,6 +66,11 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         | ChipId::Ym2612Csm
         | ChipId::Ym2612DualPcm
         | ChipId::Ym2612DualPcmExtended => Rig::<ym2612::Ym2612Driver>::build,
+        _ if opn_line::plays(chip) => Rig::<opn_line::OpnLineDriver>::build,
+        ChipId::Msm6258 => pcm::oki::BUILD_MSM6258,
+        ChipId::Msm6295 => pcm::oki::BUILD_MSM6295,
+        ChipId::Ymz280b => pcm::ymz280b::BUILD,
+        ChipId::MultiPcm => pcm::multi_pcm::BUILD,
         _ => return None,
     })
 }

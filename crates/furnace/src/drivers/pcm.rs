@@ -1,5 +1,6 @@
 //! One driver for all sample chips. A chip is a [`Model`]: a [`Spec`], a volume law and its own effects.
 
+pub mod adpcm;
 pub mod amiga;
 mod channel;
 pub mod dac;
@@ -7,8 +8,10 @@ pub mod es5506;
 pub mod ga20;
 pub mod gba;
 pub mod konami;
+pub mod multi_pcm;
 pub mod namco;
 pub mod nds;
+pub mod oki;
 pub mod qsound;
 pub mod rf5c68;
 pub mod sega_pcm;
@@ -17,6 +20,7 @@ mod spec;
 mod storage;
 mod wave;
 pub mod x1_010;
+pub mod ymz280b;
 
 use std::sync::Arc;
 
@@ -90,8 +94,8 @@ pub const fn build<M: Model<N>, const N: usize, const WAVES: usize>() -> Build {
 }
 
 #[derive(Clone)]
-struct PcmDriver<M, const N: usize, const WAVES: usize> {
-    model: M,
+pub struct PcmDriver<M, const N: usize, const WAVES: usize> {
+    pub model: M,
     shared: Arc<Shared>,
     channels: [Channel; N],
     sounds: [PcmChannel; N],
@@ -109,7 +113,7 @@ impl<M: Model<N>, const N: usize, const WAVES: usize> Driver for PcmDriver<M, N,
         let (model, spec) = M::new(setup);
         let mut storage = spec.storage;
         let clip = |sample: &Sample| {
-            if sample.is_present(setup.position, 0) {
+            if sample.is_present(setup.position, storage.memory) {
                 model.clip(&mut storage, sample)
             } else {
                 Clip::default()

@@ -3,12 +3,12 @@
 use bellows_chips::{Chip, Ym2612, Ym2612Model};
 use bellows_core::Sink;
 
-use super::fm::opn::{self, Clocking, Opn, Role, SPLIT_CHANNEL};
+use super::fm::opn::{self, Cast, Clocking, Opn, Role, SPLIT_CHANNEL};
 use super::fm::{MAX_LEVEL, RULES};
 use super::setup::{NTSC, PAL, voices};
 use super::{Context, Driver, Output, Setup, pan_switches};
 use crate::command::{Command, Effect, Stage, Tone};
-use crate::file::{ChipId, InstrumentType, MacroKind, OPERATOR_COUNT};
+use crate::file::{ChipId, InstrumentType, MacroKind};
 use crate::voice::Voice;
 use crate::voice::pitch::PitchLaw;
 use crate::voice::rules::Rules;
@@ -17,8 +17,6 @@ use crate::voice::sample::SampleStream;
 const CLOCKS: [f64; 5] = [NTSC * 15.0 / 7.0, PAL * 12.0 / 7.0, 8e6, NTSC * 12.0 / 7.0, NTSC * 9.0 / 4.0];
 const GAIN: f32 = 2.0;
 const DAC_CHANNEL: usize = opn::CHANNELS - 1;
-/// Nine channels of the split chip, a second stream, the timer, and the split channel as a whole.
-const MOST_VOICES: usize = 12;
 
 const DAC_DATA: u16 = 0x2a;
 const DAC_SWITCH: u16 = 0x2b;
@@ -39,9 +37,7 @@ pub struct Ym2612Driver {
     clock: u32,
     fm: Opn,
     fm_law: PitchLaw,
-    roles: [Role; MOST_VOICES],
-    /// The voice of the split channel as a whole, in a layout that has its operators.
-    whole_voice: Option<usize>,
+    cast: Cast,
     dac: Dac,
 }
 
@@ -65,15 +61,12 @@ impl Driver for Ym2612Driver {
         let (flags, id, clock) = (setup.flags(), setup.chip().id, setup.clock(&CLOCKS));
         let is_dual = matches!(id, ChipId::Ym2612DualPcm | ChipId::Ym2612DualPcmExtended);
         let can_split = !matches!(id, ChipId::Ym2612 | ChipId::Ym2612DualPcm);
-        let mut roles: Vec<Role> = (0..opn::CHANNELS).map(Role::Channel).collect();
-        roles.extend(is_dual.then_some(Role::Other));
-        if can_split {
-            roles.splice(SPLIT_CHANNEL..=SPLIT_CHANNEL, (0..OPERATOR_COUNT).map(Role::Operator));
-            roles.extend([Role::Timer, Role::Channel(SPLIT_CHANNEL)]);
-        }
+        let others = [is_dual.then_some(Role::Other), can_split.then_some(Role::Timer)];
+        let cast =
+            Cast::new((0..opn::CHANNELS).map(Role::Channel).chain(others.into_iter().flatten()), can_split);
 
         let clocking = Clocking { clock, clocks_per_sample: Ym2612::CLOCKS_PER_SAMPLE };
-        let voices = voices(roles.len(), |voice| match roles[voice] {
+        let voices = voices(cast.roles().len(), |voice| match cast.role(voice) {
             Role::Other => (
                 Rules { off_stops_arpeggio: true, off_stops_slide: true, ..SAMPLE_RULES },
                 setup.tuning().exact(1.0),
@@ -86,10 +79,9 @@ impl Driver for Ym2612Driver {
         let driver = Self {
             chip: if flags.bool("msw", false) { chip.with_modified_sine() } else { chip },
             clock,
-            fm: Opn::new(setup, clocking, can_split),
+            fm: Opn::new(setup, Ym2612::CLOCKS_PER_SAMPLE, can_split),
             fm_law: voices[0].law,
-            roles: std::array::from_fn(|voice| roles.get(voice).copied().unwrap_or(Role::Other)),
-            whole_voice: can_split.then_some(roles.len() - 1),
+            cast,
             dac: Dac { streams: [stream; 2], is_dual, samples_to_mix: 0 },
         };
         (driver, voices)
@@ -100,19 +92,18 @@ impl Driver for Ym2612Driver {
     }
 
     fn voice_of(&self, channel: usize) -> usize {
-        let joined = matches!(self.roles[channel], Role::Operator(_)) && !self.fm.is_split();
-        self.whole_voice.filter(|_| joined).unwrap_or(channel)
+        self.cast.voice_of(channel, &self.fm)
     }
 
     fn level_of(&self, channel: usize) -> usize {
-        match self.roles[channel] {
+        match self.cast.role(channel) {
             Role::Other => DAC_CHANNEL,
             role => role.channel().unwrap_or(SPLIT_CHANNEL),
         }
     }
 
     fn command(&mut self, cx: &Context, voice: &mut Voice, command: Command) {
-        let (mut role, stream) = (self.roles[voice.index], self.stream_of(voice));
+        let (mut role, stream) = (self.cast.role(voice.index), self.stream_of(voice));
         match (command, stream) {
             (Command::SamplePosition(position), _) => {
                 self.dac.streams[stream.unwrap_or(0)].samples.set_position(position);
@@ -143,15 +134,15 @@ impl Driver for Ym2612Driver {
         if (stage, effect.code) == (Stage::BeforeNote, SET_SAMPLE_DIRECTION) {
             self.dac.streams[self.stream_of(voice).unwrap_or(0)].samples.backward = effect.value != 0;
         }
-        if self.whole_voice.is_some() {
+        if self.cast.can_split {
             self.fm.split_effect(stage, effect);
         }
-        self.fm.effect(cx, voice, self.roles[voice.index], stage, effect)
+        self.fm.effect(cx, voice, self.cast.role(voice.index), stage, effect)
     }
 
     fn tick_voice(&mut self, cx: &Context, voice: &mut Voice) {
         let Some(stream) = self.stream_of(voice).filter(|&stream| self.dac.streams[stream].is_on) else {
-            return self.fm.tick_voice(cx, voice, self.roles[voice.index]);
+            return self.fm.tick_voice(cx, voice, self.cast.role(voice.index));
         };
         if voice.macros.fires(MacroKind::PhaseReset) {
             self.dac.streams[stream].samples.position = 0;
@@ -179,7 +170,7 @@ impl Driver for Ym2612Driver {
                 stream.follow(cx, voice);
             }
         }
-        self.fm.flush(&mut self.chip, voices, &self.roles);
+        self.fm.flush(&mut self.chip, voices, self.cast.roles());
     }
 
     fn run(&mut self, cx: &Context, clocks: u32, sink: &mut impl Sink) {
@@ -209,7 +200,7 @@ impl Driver for Ym2612Driver {
 
 impl Ym2612Driver {
     fn stream_of(&self, voice: &Voice) -> Option<usize> {
-        match self.roles[voice.index] {
+        match self.cast.role(voice.index) {
             Role::Channel(DAC_CHANNEL) => Some(0),
             Role::Other => Some(1),
             _ => None,

@@ -33,7 +33,7 @@ fn decode(sample: &Sample) -> Vec<i16> {
         SampleDepth::Vox => high_first(data).map(oki()).collect(),
         SampleDepth::AdpcmA => high_first(data).map(adpcm_a()).collect(),
         SampleDepth::AdpcmB => high_first(data).map(adpcm_b()).collect(),
-        SampleDepth::YmzAdpcm => high_first(data).map(ymz()).collect(),
+        SampleDepth::YmzAdpcm => high_first(data).map(ymz(254)).collect(),
         SampleDepth::QSoundAdpcm => high_first(data).map(qsound()).collect(),
         SampleDepth::ImaAdpcm => ima(data),
         SampleDepth::Brr if sample.brr_emphasis => smooth_like_snes(&brr::decode(data)),
@@ -138,7 +138,7 @@ const IMA_MOVES: [isize; 8] = [-1, -1, -1, -1, 2, 4, 6, 8];
 const ADPCM_A_MOVES: [isize; 8] = [-1, -1, -1, -1, 2, 5, 7, 9];
 
 /// Gives the step for each code, moving along a table of sizes.
-fn tabled_steps(steps: &'static [i32], moves: [isize; 8], mut index: usize) -> impl FnMut(u8) -> i32 {
+fn tabled_steps(steps: &'static [i32], moves: [isize; 8], mut index: usize) -> impl FnMut(u8) -> i32 + Clone {
     move |code| {
         let step = steps[index];
         index = index.saturating_add_signed(moves[magnitude(code)]).min(steps.len() - 1);
@@ -157,7 +157,7 @@ fn multiplied_difference(code: u8, step: i32) -> i32 {
     signed_by(code, (2 * magnitude(code) as i32 + 1) * step / 8)
 }
 
-fn oki() -> impl FnMut(u8) -> i16 {
+pub(super) fn oki() -> impl FnMut(u8) -> i16 + Clone {
     let (mut level, mut step) = (0, tabled_steps(OKI_STEPS, IMA_MOVES, 0));
     move |code| {
         level = (level + summed_difference(code, step(code))).clamp(-2048, 2047);
@@ -166,7 +166,7 @@ fn oki() -> impl FnMut(u8) -> i16 {
 }
 
 /// Its 12 bits wrap around.
-fn adpcm_a() -> impl FnMut(u8) -> i16 {
+pub(super) fn adpcm_a() -> impl FnMut(u8) -> i16 + Clone {
     let (mut level, mut step) = (0_i16, tabled_steps(OKI_STEPS, ADPCM_A_MOVES, 0));
     move |code| {
         level = level.wrapping_add((multiplied_difference(code, step(code)) << 4) as i16);
@@ -188,7 +188,7 @@ fn ima(data: &[u8]) -> Vec<i16> {
 }
 
 /// Gives the step for each code, scaling it by a factor in 256ths.
-fn scaled_steps(factors: [i32; 8]) -> impl FnMut(u8) -> i32 {
+fn scaled_steps(factors: [i32; 8]) -> impl FnMut(u8) -> i32 + Clone {
     const SMALLEST: i32 = 127;
     const LARGEST: i32 = 24576;
     let mut next = SMALLEST;
@@ -199,7 +199,7 @@ fn scaled_steps(factors: [i32; 8]) -> impl FnMut(u8) -> i32 {
     }
 }
 
-fn adpcm_b() -> impl FnMut(u8) -> i16 {
+pub(super) fn adpcm_b() -> impl FnMut(u8) -> i16 + Clone {
     let (mut level, mut step) = (0, scaled_steps([228, 228, 228, 228, 308, 408, 512, 612]));
     move |code| {
         level = saturate(i32::from(level) + multiplied_difference(code, step(code)));
@@ -207,12 +207,17 @@ fn adpcm_b() -> impl FnMut(u8) -> i16 {
     }
 }
 
-/// Like ADPCM-B, but the level leaks away and the difference saturates.
-fn ymz() -> impl FnMut(u8) -> i16 {
+/// The YMZ280B's own decoder, which has no leak.
+pub(super) fn ymz280b() -> impl FnMut(u8) -> i16 + Clone {
+    ymz(256)
+}
+
+/// Like ADPCM-B, but the difference saturates and only so many 256ths of the level are kept.
+fn ymz(kept: i32) -> impl FnMut(u8) -> i16 + Clone {
     let (mut level, mut step) = (0, scaled_steps([230, 230, 230, 230, 307, 409, 512, 614]));
     move |code| {
         let difference = multiplied_difference(code, step(code)).clamp(-0x7fff, 0x7fff);
-        level = saturate(i32::from(level) * 254 / 256 + difference);
+        level = saturate(i32::from(level) * kept / 256 + difference);
         level
     }
 }

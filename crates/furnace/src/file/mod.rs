@@ -8,6 +8,7 @@ mod layout;
 pub mod limits;
 mod model;
 mod read;
+mod recode;
 #[cfg(test)]
 mod tests;
 mod write;

@@ -1,5 +1,6 @@
 //! The FM part of the OPN family, with its third channel split into operators and keyed by a timer.
 
+mod cast;
 mod keys;
 
 use super::{FmChannel, NewLevels, RULES, SET_HARD_RESET};
@@ -11,6 +12,7 @@ use crate::voice::Voice;
 use crate::voice::macros::OPERATOR_PLACES;
 use crate::voice::pitch::PitchLaw;
 use crate::voice::rules::{Legato, Rules, SlideStart};
+pub use cast::Cast;
 use keys::HardReset;
 
 pub const CHANNELS: usize = 6;
@@ -103,7 +105,8 @@ struct SplitOperator {
 }
 
 impl Opn {
-    pub fn new(setup: &Setup, clocking: Clocking, is_split: bool) -> Self {
+    /// `clocks_per_sample` counts in the clocks of the chip that is written to.
+    pub fn new(setup: &Setup, clocks_per_sample: u32, is_split: bool) -> Self {
         let mut registers = Registers::default();
         registers.set(LFO, LFO_ON);
         let operator = SplitOperator { pan: BOTH_SIDES, hard_reset: false, needs_instrument: false };
@@ -115,12 +118,8 @@ impl Opn {
             split_changed: is_split,
             operators_have_macros: !setup.flags().bool("noExtMacros", false),
             any_operator_sets_feedback: setup.flags().bool("fbAllOps", false),
-            hard_reset: HardReset::new(clocking),
+            hard_reset: HardReset::new(clocks_per_sample),
         }
-    }
-
-    pub fn is_split(&self) -> bool {
-        self.is_split
     }
 
     pub fn pan(&self, channel: usize) -> u8 {

@@ -4,7 +4,7 @@ use bellows_chips::pcm::{Interpolation, PcmMixer};
 
 use super::{Channel, Storage};
 use crate::command::Stage;
-use crate::drivers::Output;
+use crate::drivers::{Output, pan_switches};
 use crate::file::MacroKind;
 use crate::voice::Voice;
 use crate::voice::pitch::{PitchLaw, Tuning};
@@ -88,6 +88,9 @@ pub enum Rate {
 }
 
 impl Rate {
+    /// For a chip whose model sets the speed itself, whatever the note.
+    pub const UNPITCHED: Self = Self::Step { factor: 0.0, one: 1.0, max: 0 };
+
     pub fn step(base: f64, clock: u32, one: u32, max: i32) -> Self {
         Self::Step { factor: base / f64::from(clock), one: one.into(), max }
     }
@@ -135,6 +138,8 @@ impl Rate {
 #[derive(Clone, Copy, Debug)]
 pub enum PanLaw {
     Fixed,
+    /// Each side is on or off, as [`pan_switches`] and the one pan macro say.
+    Switches,
     /// A level for each side, up to this, which is one less than a power of two.
     Sides(i32),
     /// One position, kept on the left. The pan effects span `span` positions from `first`, and the
@@ -148,9 +153,11 @@ pub enum PanLaw {
 }
 
 impl PanLaw {
+    pub const FIFTEEN_POSITIONS: Self = Self::Position { first: 1, span: 15, last: 15, centre: 8 };
+
     pub(super) fn centre(self) -> [i32; 2] {
         match self {
-            Self::Fixed => [1; 2],
+            Self::Fixed | Self::Switches => [1; 2],
             Self::Sides(max) => [max; 2],
             Self::Position { centre, .. } => [centre; 2],
         }
@@ -159,6 +166,7 @@ impl PanLaw {
     pub(super) fn of_command(self, left: u8, right: u8) -> [i32; 2] {
         match self {
             Self::Fixed => self.centre(),
+            Self::Switches => sides_of(pan_switches(left, right).into()),
             Self::Sides(max) => [left, right].map(|side| (i32::from(side) * (max + 1)) >> u8::BITS),
             Self::Position { first, span, last, .. } => {
                 let balance = (f32::from(right) - f32::from(left)) / f32::from(left.max(right).max(1));
@@ -168,10 +176,13 @@ impl PanLaw {
     }
 
     pub(super) fn follow_macros(self, voice: &Voice, channel: &mut Channel) {
+        if let (Self::Switches, Some(switches)) = (self, voice.macros.fresh(MacroKind::PanLeft)) {
+            channel.pan = sides_of(switches);
+        }
         for (pan, kind) in channel.pan.iter_mut().zip([MacroKind::PanLeft, MacroKind::PanRight]) {
             let Some(value) = voice.macros.fresh(kind) else { continue };
             match self {
-                Self::Fixed => {}
+                Self::Fixed | Self::Switches => {}
                 Self::Sides(max) if max > GENERIC_MACRO_PAN && channel.is_generic => {
                     *pan = (value & GENERIC_MACRO_PAN) * max / GENERIC_MACRO_PAN;
                 }
@@ -180,6 +191,10 @@ impl PanLaw {
             }
         }
     }
+}
+
+fn sides_of(switches: i32) -> [i32; 2] {
+    [switches >> 1 & 1, switches & 1]
 }
 
 /// What a sample offset does without a note.

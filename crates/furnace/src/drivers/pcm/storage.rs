@@ -42,12 +42,14 @@ pub struct Storage {
     pub room: usize,
     /// Each sample takes a multiple of this.
     pub alignment: usize,
+    /// Which of the chip's memories this is.
+    pub memory: usize,
 }
 
 impl Storage {
     /// For 8-bit samples with forward loops.
     pub const fn bytes(longest: usize, room: usize) -> Self {
-        Self { bits: 8, loops: Loops::Forward(1), longest, room, alignment: 1 }
+        Self { bits: 8, loops: Loops::Forward(1), longest, room, alignment: 1, memory: 0 }
     }
 
     pub const fn with_loops(self, loops: Loops) -> Self {
@@ -56,6 +58,19 @@ impl Storage {
 
     pub const fn with_bits(self, bits: u32) -> Self {
         Self { bits, ..self }
+    }
+
+    /// Like [`Self::clip`], for frames that are already as the chip plays them.
+    pub fn keep(&mut self, mut frames: Vec<i16>, loop_start: Option<usize>) -> Clip {
+        frames.truncate(self.reserve(frames.len()));
+        Clip { frames, loop_start }
+    }
+
+    /// Tells for how many of so many frames there is room.
+    fn reserve(&mut self, frames: usize) -> usize {
+        let kept = frames.min(self.longest).min(self.room);
+        self.room = self.room.saturating_sub(kept.next_multiple_of(self.alignment));
+        kept
     }
 
     /// Cuts a sample to the room that is left, and takes that room.
@@ -67,9 +82,7 @@ impl Storage {
             }
             Loops::AnyWay => Some(range),
         });
-        let end =
-            range.as_ref().map_or(sample.frame_count(), |range| range.end).min(self.longest).min(self.room);
-        self.room = self.room.saturating_sub(end.next_multiple_of(self.alignment));
+        let end = self.reserve(range.as_ref().map_or(sample.frame_count(), |range| range.end));
         let mask = -1 << (i16::BITS - self.bits);
         let mut frames: Vec<i16> = if self.bits <= i8::BITS {
             sample.pcm8.iter().take(end).map(|&frame| i16::from(frame) << i8::BITS & mask).collect()

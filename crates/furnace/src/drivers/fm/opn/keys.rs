@@ -3,8 +3,8 @@
 use bellows_chips::Chip;
 
 use super::{
-    CHANNELS, Clocking, MAX_PITCH, Opn, Role, SPLIT_CHANNEL, SUSTAIN_AND_RELEASE, TIMER_PERIODS,
-    channel_offset, operator_offset,
+    CHANNELS, MAX_PITCH, Opn, Role, SPLIT_CHANNEL, SUSTAIN_AND_RELEASE, TIMER_PERIODS, channel_offset,
+    operator_offset,
 };
 use crate::drivers::fm::ALL_OPERATORS;
 use crate::file::OPERATOR_COUNT;
@@ -35,12 +35,8 @@ pub struct HardReset {
 }
 
 impl HardReset {
-    pub fn new(clocking: Clocking) -> Self {
-        Self {
-            keys: [None; CHANNELS],
-            clocks_left: 0,
-            clocks: HARD_RESET_SAMPLES * clocking.clocks_per_sample,
-        }
+    pub fn new(clocks_per_sample: u32) -> Self {
+        Self { keys: [None; CHANNELS], clocks_left: 0, clocks: HARD_RESET_SAMPLES * clocks_per_sample }
     }
 
     fn postpone(&mut self, channel: usize, keys: u8) {
