@@ -177,7 +177,8 @@ fn info_describes_the_file_and_keeps_its_text_harmless() {
     let desk = Desk::new();
     let info: Value = serde_json::from_str(&desk.run("info song.fur --json")).unwrap();
     assert_eq!(info["title"], "Red\u{1b}[31m");
-    assert!((info["seconds"].as_f64().unwrap() - 0.8).abs() < 1e-6);
+    // Furnace states a length that ends one tick after the last row begins.
+    assert!((info["seconds"].as_f64().unwrap() - (0.7 + 1.0 / 60.0)).abs() < 1e-6);
     assert!((info["bpm"].as_f64().unwrap() - 150.0).abs() < 1e-6);
     assert_eq!(info["instruments"][0]["name"], "Lead");
     let table = desk.run("info song.fur");
