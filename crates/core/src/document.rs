@@ -1,6 +1,6 @@
 //! A loaded file, whatever its format.
 
-use crate::{Annotation, Banks, Instrument, InstrumentSetup, LoadError, Song, SongSetup};
+use crate::{Annotation, Banks, Instrument, InstrumentSetup, LoadError, Portrait, Song, SongSetup};
 
 /// A parsed file. Its methods allocate and may take long, so they run off the audio thread.
 pub trait Document: Send + Sync {
@@ -11,6 +11,25 @@ pub trait Document: Send + Sync {
 
     /// Voices that play any of [`Info::instruments`].
     fn instrument(&self, setup: &InstrumentSetup) -> Result<Box<dyn Instrument>, LoadError>;
+
+    /// The chips and kinds of voice that can play an instrument, its natural one first.
+    fn sound_sources(&self, _instrument: usize) -> Vec<SoundSource> {
+        Vec::new()
+    }
+
+    /// Like [`Self::instrument`], but whichever instruments can play on the source with this
+    /// [`SoundSource::id`] do.
+    fn instrument_on(
+        &self,
+        setup: &InstrumentSetup,
+        _source: &str,
+    ) -> Result<Box<dyn Instrument>, LoadError> {
+        self.instrument(setup)
+    }
+
+    fn portrait(&self, _instrument: usize) -> Portrait {
+        Portrait::default()
+    }
 
     /// The markers and signatures of a subsong's first pass.
     fn annotations(&self, _subsong: usize) -> Vec<Annotation> {
@@ -64,4 +83,15 @@ pub struct SubsongInfo {
     pub seconds: f64,
     /// The prevailing tempo.
     pub bpm: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SoundSource {
+    /// Stays the same in every release, so a project may keep it.
+    pub id: String,
+    pub chip: String,
+    /// Such as "Pulse" or "Noise".
+    pub voice: String,
+    /// How many such voices one chip has.
+    pub hardware_voices: usize,
 }

@@ -30,11 +30,13 @@ pub struct Controls {
     pub gain: Frame,
     /// The meaning is the instrument's; 0 is neutral.
     pub accents: [f32; ACCENTS],
+    /// From -1 to 1, with 0 as the instrument was made: modulator level, duty, cutoff or wave.
+    pub brightness: f32,
 }
 
 impl Default for Controls {
     fn default() -> Self {
-        Self { bend: 0.0, gain: [1.0; 2], accents: [0.0; ACCENTS] }
+        Self { bend: 0.0, gain: [1.0; 2], accents: [0.0; ACCENTS], brightness: 0.0 }
     }
 }
 
@@ -56,6 +58,9 @@ pub trait Instrument: Send {
 
     /// True from `start` until the note has died away after `release` or `cut`.
     fn is_sounding(&self, voice: usize) -> bool;
+
+    /// How many steps a second the macros of an instrument without a song take, from the next note on.
+    fn set_tick_rate(&mut self, _hertz: f32) {}
 
     /// Adds at most [`crate::MAX_BLOCK`] frames to `output`. Costs next to nothing in silence.
     fn render(&mut self, output: &mut [Frame]);

@@ -7,6 +7,7 @@ mod document;
 mod error;
 mod instrument;
 mod midi;
+mod portrait;
 mod song;
 mod step_resampler;
 mod text;
@@ -14,12 +15,13 @@ mod timeline;
 
 pub use audio::{Block, Frame, MAX_BLOCK, SILENCE, Sink};
 pub use bytes::ByteReader;
-pub use document::{Companions, Document, Info, InstrumentInfo, SubsongInfo};
+pub use document::{Companions, Document, Info, InstrumentInfo, SoundSource, SubsongInfo};
 pub use error::{LoadError, Place};
 pub use instrument::{ACCENTS, Controls, Instrument, InstrumentSetup, Note};
 pub use midi::{
     Annotation, Banks, DRUM_CHANNEL, MIDI_CHANNELS, Message, MidiEvent, MidiQueue, Sign, controller,
 };
+pub use portrait::{Curve, CurveKind, Portrait, Routing};
 pub use song::{Song, SongSetup};
 pub use step_resampler::StepResampler;
 pub use text::{decode_text, unify_line_ends};

@@ -71,6 +71,7 @@ impl Controllers {
                 + vibrato * self.modulation * VIBRATO_SEMITONES,
             gain: sides.map(|side| side.min(1.0) * level),
             accents: self.accents,
+            ..Controls::default()
         }
     }
 

@@ -91,7 +91,7 @@ fn sixty_four_held_voices_are_the_same_at_any_block_size() {
                 sound.extend(keys.act(|voices| voices.start(voice, note, &Controls::default())).play(0.0007));
             }
             assert!((0..64).all(|voice| keys.voices.is_sounding(voice)));
-            let controls = Controls { bend: 1.0, gain: [0.5, 0.7], accents: [0.5; 8] };
+            let controls = Controls { bend: 1.0, gain: [0.5, 0.7], accents: [0.5; 8], brightness: 0.0 };
             sound.extend(
                 keys.act(|voices| (0..64).for_each(|voice| voices.control(voice, &controls))).play(0.02),
             );
