@@ -58,6 +58,7 @@ pub enum Command {
     SamplePosition(u32),
     /// Acts on the macro with this number, as effects F5xx to F7xx count them.
     Macro(u8, MacroAction),
+    Steer(crate::voice::macros::Steer),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,14 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bellows_core::{
-    Annotation, Document, Info, Instrument as Voices, InstrumentInfo, InstrumentSetup, LoadError, Song,
-    SongSetup, SubsongInfo,
+    Annotation, Document, Info, Instrument as Voices, InstrumentInfo, InstrumentSetup, LoadError, Portrait,
+    Song, SongSetup, SoundSource, SubsongInfo,
 };
 
 use crate::drivers;
-use crate::file::{self, ChannelRole, ChipId, File, Instrument, InstrumentType, Module, Note, Wavetable};
+use crate::file::{self, ChannelRole, ChipId, File, Instrument, InstrumentType, Module, Wavetable};
 use crate::keyboard::Keyboard;
-use crate::keyboard::homes::{Homes, natural_chip};
+use crate::keyboard::homes::{Homes, natural_chip, settle};
 use crate::player::Player;
 use crate::sequencer::conductor::Score;
 use crate::sequencer::survey::{MAX_TICKS, Survey};
@@ -118,11 +118,8 @@ fn wavetable_shelf(title: &str, wavetable: Wavetable) -> Module {
         wavetables: vec![wavetable],
         ..Module::new(&[chip])
     };
-    // An instrument is at home where its notes are.
     let is_wave = |&channel: &usize| chip.channel(channel).is_some_and(|info| info.role == ChannelRole::Wave);
-    let channel = (0..chip.channel_count()).find(is_wave).unwrap_or(0);
-    let row = module.subsongs[0].channels[channel].pattern_mut(0).row_mut(0);
-    (row.note, row.instrument) = (Some(Note::Key(file::KEY_C4)), Some(0));
+    settle(&mut module, 0, (0..chip.channel_count()).find(is_wave).unwrap_or(0));
     module
 }
 
@@ -177,7 +174,23 @@ impl Document for Furnace {
     }
 
     fn instrument(&self, setup: &InstrumentSetup) -> Result<Box<dyn Voices>, LoadError> {
-        Ok(Box::new(Keyboard::new(&self.module, &self.homes, setup)))
+        Ok(Box::new(Keyboard::new(&self.module, !self.surveys.is_empty(), &self.homes, setup)))
+    }
+
+    fn sound_sources(&self, instrument: usize) -> Vec<SoundSource> {
+        self.homes.sources(&self.module, instrument)
+    }
+
+    fn instrument_on(&self, setup: &InstrumentSetup, source: &str) -> Result<Box<dyn Voices>, LoadError> {
+        let homes = self.homes.moved_to(&self.module, source);
+        Ok(Box::new(Keyboard::new(&self.module, !self.surveys.is_empty(), &homes, setup)))
+    }
+
+    fn portrait(&self, instrument: usize) -> Portrait {
+        let found = self.module.instruments.get(instrument);
+        found
+            .map(|found| crate::portrait::of(&self.module, found, self.homes.role_of(instrument)))
+            .unwrap_or_default()
     }
 }
 

@@ -12,6 +12,7 @@ mod keyboard;
 mod mixer;
 pub mod notation;
 mod player;
+mod portrait;
 mod sequencer;
 mod transcript;
 mod unit;

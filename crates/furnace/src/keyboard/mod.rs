@@ -2,6 +2,7 @@
 //! its own sample, and notes share no envelope, LFO or noise.
 
 mod amplifier;
+mod brightness;
 pub mod homes;
 
 use std::sync::Arc;
@@ -11,10 +12,11 @@ use bellows_core::{Block, Controls, Frame, Instrument, InstrumentSetup, MAX_BLOC
 use crate::command::{Command, Tone};
 use crate::drivers::{self, Setup};
 use crate::file::{Chip, KEY_C4, Module, Patchbay};
-use crate::sequencer::conductor::Conductor;
+use crate::sequencer::conductor::{Conductor, usable_rate};
 use crate::unit::Unit;
 use crate::voice::macros;
 use amplifier::Amplifier;
+use brightness::Brightness;
 use homes::{Home, Homes};
 
 const MIDI_C4: i32 = 60;
@@ -23,7 +25,10 @@ const WARM_UP_TICKS_IN_A_SECOND: u8 = 60;
 pub struct Keyboard {
     parts: Vec<Option<Part>>,
     voices: Vec<KeyVoice>,
-    clock: TickClock,
+    sample_rate: f64,
+    tick_rate: f64,
+    /// A song's instruments keep its tick rate.
+    has_song: bool,
 }
 
 /// How one instrument is played.
@@ -33,12 +38,7 @@ struct Part {
     home: Home,
     /// Releases the macros if any waits for that, and otherwise ends the note.
     key_up: Command,
-}
-
-#[derive(Clone, Copy)]
-struct TickClock {
-    rate: f64,
-    frames_per_tick: f64,
+    brightness: Brightness,
 }
 
 struct KeyVoice {
@@ -50,6 +50,8 @@ struct KeyVoice {
 struct Sounding {
     part: Part,
     bend: f32,
+    brightness: f32,
+    tick_rate: f64,
     frames: u64,
     ticks: u64,
     /// Commands wait for the next frame, as a tick may fall on it.
@@ -57,7 +59,7 @@ struct Sounding {
 }
 
 impl Keyboard {
-    pub fn new(song: &Module, homes: &Homes, setup: &InstrumentSetup) -> Self {
+    pub fn new(song: &Module, has_song: bool, homes: &Homes, setup: &InstrumentSetup) -> Self {
         let module = Arc::new(Module {
             chips: homes
                 .chips
@@ -68,7 +70,7 @@ impl Keyboard {
             tuning: song.tuning,
             master_volume: song.master_volume,
             compat: song.compat,
-            instruments: song.instruments.clone(),
+            instruments: song.instruments.iter().map(brightness::steerable).collect(),
             wavetables: song.wavetables.clone(),
             samples: song.samples.clone(),
             ..Module::new(&[])
@@ -85,7 +87,13 @@ impl Keyboard {
                 });
                 let key_up =
                     if macros::has_release(instrument) { Command::NoteRelease } else { Command::NoteOff };
-                (channel < models[chip].1.channels()).then_some(Part { home: Home { chip, channel }, key_up })
+                let role = module.chips[position].id.channel(channel)?.role;
+                let brightness = Brightness::of(instrument, role, module.wavetables.len());
+                (channel < models[chip].1.channels()).then_some(Part {
+                    home: Home { chip, channel },
+                    key_up,
+                    brightness,
+                })
             }));
         }
         let voice = |_| KeyVoice {
@@ -93,9 +101,14 @@ impl Keyboard {
             amplifier: Amplifier::new(setup.sample_rate),
             note: None,
         };
-        let rate = Conductor::new(song.subsongs.first().unwrap_or(&module.subsongs[0])).tick_rate();
-        let clock = TickClock { rate, frames_per_tick: f64::from(setup.sample_rate) / rate };
-        Self { parts, voices: (0..setup.voices).map(voice).collect(), clock }
+        let tick_rate = Conductor::new(song.subsongs.first().unwrap_or(&module.subsongs[0])).tick_rate();
+        Self {
+            parts,
+            voices: (0..setup.voices).map(voice).collect(),
+            sample_rate: setup.sample_rate.into(),
+            tick_rate,
+            has_song,
+        }
     }
 }
 
@@ -128,20 +141,37 @@ impl Instrument for Keyboard {
         ] {
             unit.command(channel, command);
         }
-        unit.tick(self.clock.rate);
+        part.brightness.commands(controls.brightness).for_each(|command| unit.command(channel, command));
+        unit.tick(self.tick_rate);
         voice.amplifier.start(note.velocity, controls.gain);
-        voice.note = Some(Sounding { part, bend: controls.bend, frames: 0, ticks: 1, needs_flush: false });
+        voice.note = Some(Sounding {
+            part,
+            bend: controls.bend,
+            brightness: controls.brightness,
+            tick_rate: self.tick_rate,
+            frames: 0,
+            ticks: 1,
+            needs_flush: false,
+        });
     }
 
     fn control(&mut self, voice: usize, controls: &Controls) {
         let Some(voice) = self.voices.get_mut(voice) else { return };
         voice.amplifier.set_gain(controls.gain);
-        if voice
-            .note
-            .as_mut()
-            .is_some_and(|note| std::mem::replace(&mut note.bend, controls.bend) != controls.bend)
-        {
+        let Some(note) = &mut voice.note else { return };
+        let (old_bend, old_brightness, knob) = (note.bend, note.brightness, note.part.brightness);
+        (note.bend, note.brightness) = (controls.bend, controls.brightness);
+        if controls.bend != old_bend {
             voice.send(Command::Bend(controls.bend));
+        }
+        if controls.brightness != old_brightness {
+            knob.commands(controls.brightness).for_each(|command| voice.send(command));
+        }
+    }
+
+    fn set_tick_rate(&mut self, hertz: f32) {
+        if !self.has_song {
+            self.tick_rate = usable_rate(hertz.into());
         }
     }
 
@@ -166,7 +196,7 @@ impl Instrument for Keyboard {
 
     fn render(&mut self, output: &mut [Frame]) {
         for voice in self.voices.iter_mut().filter(|voice| voice.note.is_some()) {
-            voice.render(self.clock, output);
+            voice.render(self.sample_rate, output);
         }
     }
 }
@@ -179,13 +209,14 @@ impl KeyVoice {
         }
     }
 
-    fn render(&mut self, clock: TickClock, mut output: &mut [Frame]) {
+    fn render(&mut self, sample_rate: f64, mut output: &mut [Frame]) {
         while let Some(note) = self.note.as_mut().filter(|_| !output.is_empty()) {
             let unit = &mut self.units[note.part.home.chip];
-            let frame_of = |tick: u64| (tick as f64 * clock.frames_per_tick).round() as u64;
+            let tick_rate = note.tick_rate;
+            let frame_of = |tick: u64| (tick as f64 * sample_rate / tick_rate).round() as u64;
             let needs_flush = std::mem::take(&mut note.needs_flush);
             if note.frames >= frame_of(note.ticks) {
-                unit.tick(clock.rate);
+                unit.tick(tick_rate);
                 note.ticks += 1;
             } else if needs_flush {
                 unit.flush();

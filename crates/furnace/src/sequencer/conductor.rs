@@ -278,6 +278,6 @@ impl Jump {
     }
 }
 
-fn usable_rate(rate: f64) -> f64 {
+pub fn usable_rate(rate: f64) -> f64 {
     if rate.is_nan() { TICK_RATES.0 } else { rate.clamp(TICK_RATES.0, TICK_RATES.1) }
 }

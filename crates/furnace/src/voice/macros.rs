@@ -32,6 +32,30 @@ pub struct Macros {
     fresh: Slots,
     disabled: Slots,
     released: bool,
+    steers: [Option<Steer>; OPERATOR_COUNT],
+    /// Those that have a steer, and those whose steer has just moved.
+    steered: Slots,
+    newly_steered: Slots,
+}
+
+/// Moves a macro's values, so that the keyboard can reach whatever a macro can on any chip.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Steer {
+    slot: u8,
+    /// The parameter's value if the instrument has no such macro.
+    base: i32,
+    max: i32,
+    pub offset: i32,
+}
+
+impl Steer {
+    pub fn of(kind: MacroKind, base: i32, max: i32) -> Self {
+        Self { slot: kind as u8, base, max, offset: 0 }
+    }
+
+    pub fn of_operator(place: usize, kind: OperatorMacroKind, base: i32, max: i32) -> Self {
+        Self { slot: (operator_slot(place) + kind as usize) as u8, base, max, offset: 0 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,6 +87,9 @@ impl Default for Macros {
             fresh: 0,
             disabled: 0,
             released: false,
+            steers: [None; OPERATOR_COUNT],
+            steered: 0,
+            newly_steered: 0,
         }
     }
 }
@@ -98,10 +125,20 @@ impl Macros {
         }
     }
 
+    /// Acts from the next tick.
+    pub fn steer(&mut self, steer: Steer) {
+        let free = self.steers.iter_mut().find(|old| old.is_none_or(|old| old.slot == steer.slot));
+        if free.is_some_and(|place| place.replace(steer).map_or(0, |old| old.offset) != steer.offset) {
+            self.steered |= 1 << steer.slot;
+            self.newly_steered |= 1 << steer.slot;
+        }
+    }
+
     /// `instrument` is the one given to `start`. A lingering volume macro repeats its last value.
     pub fn advance(&mut self, instrument: &Instrument, volume_lingers: bool) {
         self.running &= !self.disabled;
         self.fresh &= self.running & Slots::from(volume_lingers) << MacroKind::Volume as usize;
+        self.fresh |= std::mem::take(&mut self.newly_steered);
         if self.running == 0 {
             return;
         }
@@ -150,7 +187,18 @@ impl Macros {
     }
 
     fn fresh_in(&self, slot: usize) -> Option<i32> {
-        (self.fresh >> slot & 1 != 0).then(|| self.runners[slot].value)
+        (self.fresh >> slot & 1 != 0).then(|| self.steered_value(slot))
+    }
+
+    fn steered_value(&self, slot: usize) -> i32 {
+        let value = self.runners[slot].value;
+        if self.steered >> slot & 1 == 0 {
+            return value;
+        }
+        self.steers.iter().flatten().find(|steer| usize::from(steer.slot) == slot).map_or(value, |steer| {
+            let value = if self.present >> slot & 1 == 0 { steer.base } else { value };
+            value.saturating_add(steer.offset).clamp(0, steer.max.max(0))
+        })
     }
 
     fn restart(&mut self, slot: usize, source: &Macro) {

@@ -144,6 +144,7 @@ impl Voice {
             Command::Detune(detune) => (self.detune, self.pending.pitch) = (detune, true),
             Command::Bend(bend) => (self.bend, self.pending.pitch) = (bend, true),
             Command::Macro(number, action) => self.macros.act(number, action, self.macro_instrument(cx)),
+            Command::Steer(steer) => self.macros.steer(steer),
             Command::NoteAhead(_) | Command::Pan { .. } | Command::SamplePosition(_) => {}
         }
     }

@@ -27,6 +27,13 @@ pub struct ChannelInfo {
     pub instrument_types: &'static [InstrumentType],
 }
 
+impl ChannelInfo {
+    /// The name without its number.
+    pub fn label(self) -> &'static str {
+        self.label
+    }
+}
+
 impl fmt::Display for ChannelInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.label)?;
