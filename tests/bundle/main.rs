@@ -6,6 +6,7 @@ mod listen;
 mod out_of_phase;
 mod projects;
 mod real_time;
+mod sequences;
 mod songs;
 mod track;
 mod transport;

@@ -200,3 +200,21 @@ fn a_preset_holds_the_file() {
         desk.read("song.fur")
     );
 }
+
+#[test]
+fn export_writes_a_midi_file_that_plays_in_the_same_time() {
+    let desk = Desk::new();
+    desk.run("export song.fur -o song.MID");
+    let info: Value = serde_json::from_str(&desk.run("info song.MID --json")).unwrap();
+    assert_eq!((info["seconds"].as_f64(), info["bpm"].as_f64()), (Some(0.8), Some(150.0)));
+    assert_eq!(info["channels"][0], "1 ../Bass");
+    let (events, _) = bellows_sequence::smf::events(&desk.read("song.MID")).unwrap();
+    let times: Vec<_> =
+        events.iter().map(|event| ((event.seconds * 1000.0).round(), event.channel)).collect();
+    assert_eq!(times, [(0.0, 0), (100.0, 0), (400.0, 1), (500.0, 1)]);
+
+    for call in ["export song.fur -o song.bgm", "render song.MID -o out.wav --soundfont song.fur"] {
+        assert_eq!(desk.call(call).status.code(), Some(1));
+    }
+    assert_eq!(desk.files(""), ["song.MID", "song.fur"]);
+}

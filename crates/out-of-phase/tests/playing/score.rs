@@ -267,3 +267,22 @@ fn volume_mono_and_oversampling_apply() {
     (file.settings.stereo, file.settings.volume_divisor, file.settings.oversampling) = (false, 4.0, 3);
     assert_near(level_at(&play(&file, 0.5), 440.0), 0.125, 0.001);
 }
+
+#[test]
+fn written_notes_are_reported_as_midi() {
+    let soft = Note { loudness: 0.25, ..Note::new(A + 3, Quarter) };
+    let file =
+        solo(track!["a"; short(Quarter), Note::rest(Quarter), tied(3, Quarter), tied(4, Quarter), soft]);
+    let (mut song, mut reported) = (Transport::new(&file, 1.0, 1).song, Vec::new());
+    while let Some(seconds) = song.next_event() {
+        song.step(1.0);
+        let beat = (seconds * 20.0).round() / 10.0;
+        reported
+            .extend(std::iter::from_fn(|| song.next_midi()).map(|event| (beat, event.message.to_bytes(0))));
+    }
+    song.stop();
+    reported.extend(song.next_midi().map(|event| (5.0, event.message.to_bytes(0))));
+    let (on, off) = (0x90, 0x80);
+    let notes = [[on, 69, 100], [off, 69, 0], [on, 69, 100], [off, 69, 0], [on, 72, 50], [off, 72, 0]];
+    assert_eq!(reported, [0.0, 1.0, 2.0, 4.0, 4.0, 5.0].into_iter().zip(notes).collect::<Vec<_>>());
+}

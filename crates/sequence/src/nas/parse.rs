@@ -64,7 +64,7 @@ fn deselect() -> [Message; 2] {
 }
 
 fn detune(cents: i32) -> Vec<Message> {
-    let fine = BEND_CENTRE * (CENTS_PER_SEMITONE + cents % CENTS_PER_SEMITONE) / CENTS_PER_SEMITONE;
+    let fine = BEND_CENTRE + BEND_CENTRE * (cents % CENTS_PER_SEMITONE) / CENTS_PER_SEMITONE;
     [
         &select(FINE_TUNING)[..],
         &[set(controller::DATA, fine >> 7), set(controller::DATA_FINE, fine & DATA.end())],
