@@ -11,6 +11,7 @@
 
 mod converter;
 mod envelope;
+mod expanded;
 
 use std::array;
 
@@ -22,6 +23,7 @@ use crate::staircase::{NEVER, Staircase, shortest_audible_cycle};
 use crate::{Chip, bit};
 use converter::Converter;
 use envelope::Envelope;
+pub use expanded::Ay8930;
 
 /// The sources that follow the three tones.
 const NOISE: usize = 3;

@@ -11,16 +11,22 @@ mod nes;
 mod noise;
 mod opn_fm;
 pub mod pcm;
+mod sampled;
 mod sn76489;
 mod staircase;
+mod wavetable;
 mod ym2612;
 
-pub use ay::{Ay, AyModel};
+pub use ay::{Ay, Ay8930, AyModel};
 pub use fm::opn::OpnChannel;
 pub use game_boy::{GameBoy, GameBoyModel};
-pub use nes::{Nes, NesRegion};
+pub use nes::{Mmc5, Nes, NesRegion};
 pub use opn_fm::OpnFm;
 pub use sn76489::{Sn76489, SnModel};
+pub use wavetable::{
+    BubbleSystem, Fds, N163, Namco, NamcoModel, PcEngine, PcEngineModel, Scc, SccModel, Sm8521, Vera,
+    VeraModel, VirtualBoy, Vrc6, WonderSwan,
+};
 pub use ym2612::{Ym2612, Ym2612Model};
 
 use bellows_core::Sink;

@@ -6,6 +6,7 @@
 //! ```
 
 mod dpcm;
+mod mmc5;
 mod noise_channel;
 mod pulse;
 mod triangle;
@@ -16,6 +17,7 @@ use bellows_core::{Frame, Sink};
 use crate::staircase::{Staircase, shortest_audible_cycle};
 use crate::{Chip, SAMPLE_UNIT, bit};
 use dpcm::Dpcm;
+pub use mmc5::Mmc5;
 use noise_channel::NoiseChannel;
 use pulse::Pulse;
 use triangle::Triangle;
@@ -76,6 +78,15 @@ impl Nes {
             frame_step: 0,
             clocks_to_frame_step: region.frame_steps()[0],
         }
+    }
+
+    /// The 5E01, a fantasy chip with other duties, four waves for the triangle and 32 noise rates.
+    pub fn enhanced(region: NesRegion, clock_hz: u32) -> Self {
+        let mut chip = Self::new(region, clock_hz);
+        chip.pulses.iter_mut().for_each(Pulse::enhance);
+        chip.triangle.has_choice_of_waves = true;
+        chip.noise.enhance(region);
+        chip
     }
 
     /// [`Chip::run`] with the 16 KiB from address C000 on. Missing bytes read as zero.

@@ -6,7 +6,65 @@ use crate::divider::DownCounter;
 const LEAST_GROUP_HZ: u32 = 55_000;
 const LARGEST_GROUP: u32 = u8::BITS;
 
-/// The wiring of a register that shifts right and puts out bit 0.
+pub const fn longest_group_clocks(clock_hz: u32) -> u32 {
+    clock_hz / LEAST_GROUP_HZ
+}
+
+/// How many bits of white noise with this period are averaged.
+pub fn group_size(longest_group_clocks: u32, period: u32) -> u32 {
+    (longest_group_clocks / period).clamp(1, LARGEST_GROUP)
+}
+
+/// How a register that shifts right and puts out bit 0 is fed.
+pub trait Wiring: Copy {
+    fn width(self) -> u8;
+    /// Whether the sequence is too long to have a pitch.
+    fn is_white(self) -> bool;
+    fn shift(self, bits: u32, steps: u32) -> u32;
+}
+
+/// The exclusive or of any number of bits, which gives white noise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Parity {
+    pub width: u8,
+    pub taps: &'static [u8],
+}
+
+impl Wiring for Parity {
+    fn width(self) -> u8 {
+        self.width
+    }
+
+    fn is_white(self) -> bool {
+        true
+    }
+
+    #[inline]
+    fn shift(self, bits: u32, steps: u32) -> u32 {
+        let highest = self.taps.last().copied().unwrap_or(0);
+        stride(bits, steps, self.width, highest, |bits| {
+            self.taps.iter().fold(0, |fed, tap| fed ^ bits >> tap)
+        })
+    }
+}
+
+/// Shifts `steps` times, in as few strides as the highest tap allows.
+#[inline]
+fn stride(mut bits: u32, mut steps: u32, width: u8, highest_tap: u8, fed: impl Fn(u32) -> u32) -> u32 {
+    while steps > 0 {
+        let count = steps.min((width - highest_tap).into());
+        bits = (bits >> count | fed(bits) << (u32::from(width) - count)) & mask(width);
+        steps -= count;
+    }
+    bits
+}
+
+#[inline]
+fn mask(width: u8) -> u32 {
+    u32::MAX >> (u32::BITS - u32::from(width))
+}
+
+/// One tap or two.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Feedback {
     pub width: u8,
@@ -22,30 +80,32 @@ impl Feedback {
     pub const fn white(width: u8, tap: u8, second_tap: u8) -> Self {
         Self { width, tap, second_tap: Some(second_tap), inverted: false, white: true }
     }
+}
 
-    /// Shifts `steps` times, in as few strides as the taps allow.
+impl Wiring for Feedback {
+    fn width(self) -> u8 {
+        self.width
+    }
+
+    fn is_white(self) -> bool {
+        self.white
+    }
+
     #[inline]
-    fn shift(self, mut bits: u32, mut steps: u32) -> u32 {
-        let width = u32::from(self.width);
-        let stride = width - u32::from(self.second_tap.unwrap_or(self.tap));
-        let (mask, inversion) = ((1 << width) - 1, if self.inverted { u32::MAX } else { 0 });
-        while steps > 0 {
-            let count = steps.min(stride);
-            let fed = bits >> self.tap ^ self.second_tap.map_or(0, |tap| bits >> tap) ^ inversion;
-            bits = (bits >> count | fed << (width - count)) & mask;
-            steps -= count;
-        }
-        bits
+    fn shift(self, bits: u32, steps: u32) -> u32 {
+        let inversion = if self.inverted { u32::MAX } else { 0 };
+        let fed = |bits: u32| bits >> self.tap ^ self.second_tap.map_or(0, |tap| bits >> tap) ^ inversion;
+        stride(bits, steps, self.width, self.second_tap.unwrap_or(self.tap), fed)
     }
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Noise {
+pub struct Noise<W = Feedback> {
     pub counter: DownCounter,
     period: u32,
     /// The coming outputs, from the start of the present group on.
     bits: u32,
-    feedback: Feedback,
+    feedback: W,
     /// How many bits are averaged and shifted together, and how many of them have had their time.
     group: u32,
     into_group: u32,
@@ -53,8 +113,8 @@ pub struct Noise {
     longest_group_clocks: u32,
 }
 
-impl Noise {
-    pub fn new(clock_hz: u32, bits: u32, feedback: Feedback, period: u32) -> Self {
+impl<W: Wiring> Noise<W> {
+    pub fn new(clock_hz: u32, bits: u32, feedback: W, period: u32) -> Self {
         let mut noise = Self {
             counter: DownCounter::default(),
             period,
@@ -63,7 +123,7 @@ impl Noise {
             group: 1,
             into_group: 0,
             bit_weight: 1.0,
-            longest_group_clocks: clock_hz / LEAST_GROUP_HZ,
+            longest_group_clocks: longest_group_clocks(clock_hz),
         };
         noise.set(feedback, period);
         noise
@@ -75,16 +135,15 @@ impl Noise {
     }
 
     pub fn load(&mut self, bits: u32) {
-        (self.bits, self.into_group) = (bits & ((1 << self.feedback.width) - 1), 0);
+        (self.bits, self.into_group) = (bits & mask(self.feedback.width()), 0);
     }
 
     /// `period` is the clocks from one shift to the next.
-    pub fn set(&mut self, feedback: Feedback, period: u32) {
+    pub fn set(&mut self, feedback: W, period: u32) {
         let bits = self.bits();
         (self.feedback, self.period) = (feedback, period);
         self.load(bits);
-        let largest = if feedback.white { LARGEST_GROUP } else { 1 };
-        self.group = (self.longest_group_clocks / period).clamp(1, largest);
+        self.group = if feedback.is_white() { group_size(self.longest_group_clocks, period) } else { 1 };
         self.bit_weight = 1.0 / self.group as f32;
     }
 
@@ -111,7 +170,7 @@ impl Noise {
 
     #[inline]
     pub fn steady_clocks(&self) -> u32 {
-        let edges = self.bits ^ self.bits >> 1 | 1 << (self.feedback.width - 1);
+        let edges = self.bits ^ self.bits >> 1 | 1 << (self.feedback.width() - 1);
         let steps = if self.group == 1 { edges.trailing_zeros() + 1 } else { self.group - self.into_group };
         self.counter.clocks_to(steps, self.period)
     }

@@ -78,6 +78,20 @@ pub trait Staircase<const SOURCES: usize, const CHANNELS: usize> {
     }
 }
 
+/// Gives a [`Staircase`] without sample memory the two methods of [`crate::Chip`] that pass time.
+macro_rules! run_and_skip {
+    ($($field:ident)?) => {
+        fn run(&mut self, clocks: u32, sink: &mut impl bellows_core::Sink) {
+            crate::staircase::Staircase::climb(&mut (*self)$(.$field)?, clocks, &[], sink);
+        }
+
+        fn skip(&mut self, clocks: u32) {
+            crate::staircase::Staircase::leap(&mut (*self)$(.$field)?, clocks, &[]);
+        }
+    };
+}
+pub(crate) use run_and_skip;
+
 /// The steps from `position` until a repeating pattern of eight bits changes, at most eight.
 #[inline]
 pub fn steps_to_edge(pattern: u8, position: u8) -> u32 {

@@ -19,6 +19,15 @@ const STEM_TOLERANCES: &[(ChipId, f32)] = &[];
 /// Chips that cannot play A-3 and E-4 within 3 cents, with what their dividers allow; `None` for no pitch.
 const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[
     (ChipId::Sn76489, Some(8.0)),
+    // E-4 takes a period of 170, or of 146 on the WonderSwan.
+    (ChipId::PcEngine, Some(4.0)),
+    (ChipId::Scc, Some(4.0)),
+    (ChipId::SccPlus, Some(4.0)),
+    (ChipId::BubbleSystem, Some(4.0)),
+    (ChipId::Vrc6, Some(4.0)),
+    (ChipId::Mmc5, Some(4.0)),
+    (ChipId::Nes5e01, Some(4.0)),
+    (ChipId::WonderSwan, Some(5.0)),
     // These notes take rates or periods of about 60 to 130.
     (ChipId::SegaPcm, Some(15.0)),
     (ChipId::Ga20, Some(10.0)),
@@ -179,7 +188,10 @@ fn a_held_note_is_as_loud_after_a_jump() {
 fn the_keyboard_is_in_tune_and_lets_go() {
     for chip in playable_chips() {
         let setup = InstrumentSetup { sample_rate: RATE, voices: 1 };
-        let mut keyboard = song_document(plain(chip)).unwrap().instrument(&setup).unwrap();
+        let mut module = plain(chip);
+        // Turns off the whine of the Namco 163, which is louder than its note.
+        module.chips[0].flags.set("multiplex", true);
+        let mut keyboard = song_document(module).unwrap().instrument(&setup).unwrap();
         let tolerance =
             TUNING_TOLERANCES.iter().find(|known| known.0 == chip).map_or(Some(3.0), |known| known.1);
         let mut sound = vec![SILENCE; 10 * TICK];

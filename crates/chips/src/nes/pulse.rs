@@ -12,6 +12,7 @@ use crate::staircase::{NEVER, steps_to_edge};
 
 /// The first step is the lowest bit.
 const DUTIES: [u8; 4] = [0b0000_0010, 0b0000_0110, 0b0001_1110, 0b1111_1001];
+const ENHANCED_DUTIES: [u8; 4] = [0b0000_0010, 0b0000_0110, 0b0000_1110, 0b0001_1110];
 /// The hardware also plays period 8, but Furnace does not.
 const SHORTEST_PERIOD: u16 = 9;
 const LONGEST_PERIOD: u16 = 0x7ff;
@@ -20,6 +21,7 @@ const LONGEST_PERIOD: u16 = 0x7ff;
 pub struct Pulse {
     pub length: Length,
     pub envelope: Envelope,
+    duties: [u8; 4],
     duty: u8,
     period: u16,
     counter: DownCounter,
@@ -31,18 +33,27 @@ pub struct Pulse {
     sweep_restarts: bool,
     /// The first pulse negates by ones' complement.
     sweeps_one_further: bool,
+    has_sweep: bool,
     is_out_of_range: bool,
 }
 
 impl Pulse {
     pub fn new(sweeps_one_further: bool) -> Self {
-        Self { duty: DUTIES[0], sweeps_one_further, is_out_of_range: true, ..Self::default() }
+        Self { sweeps_one_further, has_sweep: true, is_out_of_range: true, ..Self::without_sweep() }
+    }
+
+    pub fn without_sweep() -> Self {
+        Self { duties: DUTIES, duty: DUTIES[0], ..Self::default() }
+    }
+
+    pub fn enhance(&mut self) {
+        self.duties = ENHANCED_DUTIES;
     }
 
     pub fn write(&mut self, register: u8, value: u8) {
         match register {
             0 => {
-                self.duty = DUTIES[usize::from(value >> 6)];
+                self.duty = self.duties[usize::from(value >> 6)];
                 self.length.halted = bit(value, 5);
                 self.envelope.control = value;
             }
@@ -123,6 +134,7 @@ impl Pulse {
 
     /// The sweep's target mutes the channel even while the sweep is off.
     fn check_range(&mut self) {
-        self.is_out_of_range = self.period < SHORTEST_PERIOD || self.sweep_target() > LONGEST_PERIOD;
+        self.is_out_of_range =
+            self.has_sweep && (self.period < SHORTEST_PERIOD || self.sweep_target() > LONGEST_PERIOD);
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! 0  halt, linear count (7 bits)    2  period, low byte    3  length (5 bits), period, high bits
+//! 1  wave (2 bits), on the 5E01
 //! ```
 
 use super::units::Length;
@@ -11,10 +12,18 @@ use crate::staircase::NEVER;
 
 const STEPS: u8 = 32;
 const MIDDLE: u8 = 7;
+const SINE: [u8; STEPS as usize] = [
+    8, 9, 10, 12, 13, 14, 14, 15, 15, 15, 14, 14, 13, 12, 10, 9, 8, 6, 5, 3, 2, 1, 1, 0, 0, 0, 1, 1, 2, 3, 5,
+    6,
+];
+/// The saw and the square keep between these levels.
+const NARROW_RANGE: [u8; 2] = [11, 4];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Triangle {
     pub length: Length,
+    pub has_choice_of_waves: bool,
+    wave: u8,
     linear_start: u8,
     linear_count: u8,
     linear_restarts: bool,
@@ -34,6 +43,7 @@ impl Triangle {
     pub fn write(&mut self, register: u8, value: u8) {
         match register {
             0 => (self.length.halted, self.linear_start) = (bit(value, 7), value & 0x7f),
+            1 if self.has_choice_of_waves => self.wave = value & 3,
             2 => self.period = self.period & 0x700 | u16::from(value),
             3 => {
                 self.period = self.period & 0xff | u16::from(value & 7) << 8;
@@ -68,8 +78,13 @@ impl Triangle {
         let steps = self.counter.advance(clocks, self.step_clocks());
         if steps > 0 && self.is_running() {
             self.position = self.position.wrapping_add(steps as u8) % STEPS;
-            let from_lowest = (2 * self.position).abs_diff(STEPS - 1) / 2;
-            self.output = if self.is_ultrasonic() { MIDDLE } else { from_lowest };
+            self.output = match self.wave {
+                _ if self.is_ultrasonic() => MIDDLE,
+                0 => (2 * self.position).abs_diff(STEPS - 1) / 2,
+                1 => NARROW_RANGE[0] - self.position / 4,
+                2 => NARROW_RANGE[usize::from(self.position >= STEPS / 2)],
+                _ => SINE[usize::from(self.position)],
+            };
         }
     }
 

@@ -1,4 +1,4 @@
-use bellows_chips::{Ay, AyModel};
+use bellows_chips::{Ay, Ay8930, AyModel};
 
 use crate::trace::{Trace, assert_near, repetition, with};
 
@@ -63,4 +63,31 @@ fn only_the_sunsofts_channels_compress_each_other() {
     assert_eq!(level(AyModel::Ym2149, 15), level(AyModel::Ym2149, 0));
     assert_near(3.0 * level(AyModel::Sunsoft5B, 15), 24_000.0 / 32_768.0, 0.002);
     assert!(level(AyModel::Sunsoft5B, 0) > 1.4 * level(AyModel::Sunsoft5B, 15));
+}
+
+fn expanded(bank_a: &[(u16, u8)], bank_b: &[(u16, u8)]) -> Trace {
+    let writes = [bank_a, &[(13, 0xb0)], bank_b].concat();
+    Trace::of(&mut with(Ay8930::new(false, 1_789_772), &writes), 400_000)
+}
+
+#[test]
+fn the_ay8930_has_16_bit_periods_and_nine_widths() {
+    for (code, width) in (0..).zip([1, 2, 4, 8, 16, 24, 28, 30, 31, 31]) {
+        let trace = expanded(&[(3, 0x20), (7, 0x3d), (9, 31)], &[(7, code)]);
+        assert_eq!(trace.lengths(1)[..2], [2048 * (32 - width), 2048 * width]);
+    }
+}
+
+#[test]
+fn each_ay8930_channel_has_its_own_envelope() {
+    let trace = expanded(&[(7, 0x3f), (9, 0x20), (10, 0x20)], &[(0, 10), (2, 30), (4, 0), (5, 0)]);
+    assert_eq!((trace.lengths(1), trace.lengths(2)), (vec![80; 29], vec![240; 29]));
+}
+
+#[test]
+fn the_ay8930_s_masks_bound_the_halves_of_its_noise() {
+    let mut lengths = expanded(&[(6, 25), (7, 0x37), (8, 31)], &[(9, 0b011), (10, 0b100)]).lengths(0);
+    lengths.sort_unstable();
+    lengths.dedup();
+    assert_eq!(lengths, [400, 500, 600, 700]);
 }

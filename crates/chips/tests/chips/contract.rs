@@ -84,6 +84,7 @@ macro_rules! for_every_chip {
             };
             $check(chip, writer, rng);
         }
+        crate::wavetable_streams::for_every_wavetable_chip!($check);
         for model in Ym2612Model::ALL {
             $check(Ym2612::new(model), $fm_writer, rng);
         }

@@ -4,6 +4,8 @@ mod game_boy;
 mod nes;
 mod sn76489;
 mod trace;
+mod wavetable;
+mod wavetable_streams;
 mod ym2612;
 
 #[cfg(debug_assertions)]

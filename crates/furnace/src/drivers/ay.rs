@@ -1,17 +1,21 @@
-//! AY-3-8910 and its relatives: three squares that share a noise and an envelope.
+//! AY-3-8910 and its relatives: three squares that share a noise and, but on the AY8930, an envelope.
 
+mod envelope;
+mod expanded;
 mod feed;
 
-use bellows_chips::{Ay, AyModel, Chip};
+use bellows_chips::{Ay, Ay8930, AyModel, Chip};
 use bellows_core::{Frame, Sink};
 
 use super::registers::Registers;
 use super::setup::{NTSC, PAL, voices};
 use super::{Context, Driver, Output, Setup};
 use crate::command::{Command, Effect, Stage, Tone};
-use crate::file::{InstrumentType, MacroKind};
+use crate::file::{ChipId, InstrumentType, MacroKind};
 use crate::voice::Voice;
 use crate::voice::rules::{Legato, Rules, VolumeCurve};
+use envelope::Envelope;
+use expanded::{Core, Extras};
 use feed::{Feed, Source, TimerMode};
 
 const CLOCKS: [f64; 16] = [
@@ -35,11 +39,11 @@ const CLOCKS: [f64; 16] = [
 const CHANNELS: usize = 3;
 const MAX_VOLUME: u8 = 15;
 const MAX_PERIOD: i32 = 0xfff;
+const EXPANDED_MAX_VOLUME: u8 = 31;
+const EXPANDED_MAX_PERIOD: i32 = 0xffff;
 const SLOWEST_NOISE: u8 = 31;
 /// The steps of a ramp, by which an envelope's period is shorter than that of a tone of its pitch.
 const ENVELOPE_STEPS: i32 = 16;
-/// The envelope slide counts in these parts of a period.
-const SLIDE_PARTS: i32 = 8;
 /// A sample plays this many frames in half a cycle of its note.
 const FRAMES_PER_PERIOD: f64 = 16.0;
 
@@ -47,9 +51,8 @@ const TONE_PERIOD: u16 = 0;
 const NOISE_PERIOD: u16 = 6;
 const MIXER: u16 = 7;
 const VOLUME: u16 = 8;
-const ENVELOPE_PERIOD: u16 = 11;
 const ENVELOPE_SHAPE: u16 = 13;
-const REGISTERS: usize = 16;
+const REGISTERS: usize = 32;
 const VOLUME_FROM_ENVELOPE: u8 = 0x10;
 
 const SET_MODE: u8 = 0x20;
@@ -117,21 +120,31 @@ struct Channel {
     timer_offset: i32,
     timer_floor: i32,
     feed: Feed,
+    extras: Extras,
+}
+
+impl Channel {
+    fn follow_timer_macros(&mut self, voice: &mut Voice) {
+        let fresh = |kind| voice.macros.fresh(kind);
+        if let Some(mode) = fresh(TIMER_MODE_MACRO) {
+            (self.chosen.timer, self.timer_mode) = (true, TimerMode::numbered(mode));
+        }
+        self.timer_offset = fresh(TIMER_OFFSET_MACRO).unwrap_or(self.timer_offset);
+        self.timer_floor = fresh(TIMER_FLOOR_MACRO).unwrap_or(self.timer_floor);
+        self.timer_ratio.follow(voice, TIMER_RATIO_MACROS);
+    }
 }
 
 #[derive(Clone)]
 pub struct AyDriver {
-    chip: Ay,
+    chip: Core,
     model: AyModel,
     clock: u32,
     /// How much of the outer channels reaches the far side.
     crosstalk: f32,
     registers: Registers<REGISTERS>,
     channels: [Channel; CHANNELS],
-    envelope_shape: u8,
-    envelope_period: u16,
-    envelope_slide: i32,
-    slide_remainder: i32,
+    envelopes: [Envelope; CHANNELS],
 }
 
 impl AyDriver {
@@ -139,14 +152,25 @@ impl AyDriver {
     pub fn inside(setup: &Setup, clock: u32, model: AyModel) -> (Self, Vec<Voice>) {
         let flags = setup.flags();
         let stereo = flags.bool("stereo", false) && model != AyModel::Sunsoft5B;
+        let (is_expanded, half_clock) = (setup.chip().id == ChipId::Ay8930, flags.bool("halfClock", false));
+        let (chip, divider, max_volume, max_period) = if is_expanded {
+            (
+                Core::expanded(half_clock, clock),
+                Ay8930::divider(half_clock),
+                EXPANDED_MAX_VOLUME,
+                EXPANDED_MAX_PERIOD,
+            )
+        } else {
+            (Core::Plain(Ay::new(model, clock)), model.divider(), MAX_VOLUME, MAX_PERIOD)
+        };
         let rules = Rules {
             repeats_volume: false,
             off_stops_arpeggio: true,
-            max_raw: MAX_PERIOD,
+            max_raw: max_period,
             legato: Legato::KeepsNote,
-            ..Rules::with_volume(MAX_VOLUME.into(), VolumeCurve::Logarithmic)
+            ..Rules::with_volume(max_volume.into(), VolumeCurve::Logarithmic)
         };
-        let law = setup.tuning().period(clock.into(), model.divider().into(), MAX_PERIOD);
+        let law = setup.tuning().period(clock.into(), divider.into(), max_period);
         let channel = Channel {
             chosen: Mode { tone: true, ..Mode::default() },
             sounding: Mode::default(),
@@ -158,18 +182,16 @@ impl AyDriver {
             timer_offset: 1,
             timer_floor: 0,
             feed: Feed::new(clock),
+            extras: Extras::default(),
         };
         let driver = Self {
-            chip: Ay::new(model, clock),
+            chip,
             model,
             clock,
             crosstalk: if stereo { f32::from(flags.int("stereoSep", 0) as u8) / 256.0 } else { 1.0 },
             registers: Registers::default(),
             channels: [channel; CHANNELS],
-            envelope_shape: 0,
-            envelope_period: 0,
-            envelope_slide: 0,
-            slide_remainder: 0,
+            envelopes: Envelope::all(),
         };
         (driver, voices(CHANNELS, |_| (rules, law)))
     }
@@ -207,8 +229,11 @@ impl Driver for AyDriver {
     }
 
     fn effect(&mut self, _: &Context, voice: &mut Voice, stage: Stage, effect: Effect) -> bool {
+        if stage == Stage::AfterNote && self.is_expanded() && self.expanded_effect(voice, effect) {
+            return true;
+        }
+        let envelope = &mut self.envelopes[self.envelope_of(voice)];
         let (channel, value) = (&mut self.channels[voice.index], effect.value);
-        let [low, high] = self.envelope_period.to_le_bytes();
         match effect.code {
             _ if stage != Stage::AfterNote => return false,
             SET_MODE if !channel.chosen.sample => {
@@ -221,13 +246,13 @@ impl Driver for AyDriver {
                 if voice.active && !channel.chosen.sample {
                     channel.sounding = channel.chosen;
                 }
-                self.set_envelope_shape(effect.x());
+                self.set_envelope_shape(voice, effect.x());
                 self.set_volume(voice, voice.volume);
             }
-            SET_ENVELOPE_LOW => self.set_envelope_period(u16::from_le_bytes([value, high])),
-            SET_ENVELOPE_HIGH => self.set_envelope_period(u16::from_le_bytes([low, value])),
-            SLIDE_ENVELOPE_UP => self.envelope_slide = -i32::from(value),
-            SLIDE_ENVELOPE_DOWN => self.envelope_slide = value.into(),
+            SET_ENVELOPE_LOW => envelope.set_period_byte(&mut self.chip, 0, value),
+            SET_ENVELOPE_HIGH => envelope.set_period_byte(&mut self.chip, 1, value),
+            SLIDE_ENVELOPE_UP => envelope.slide = -i32::from(value),
+            SLIDE_ENVELOPE_DOWN => envelope.slide = value.into(),
             SET_AUTO_ENVELOPE => {
                 (channel.auto_envelope, voice.pending.pitch) =
                     (Ratio([effect.x().into(), effect.y().into()]), true);
@@ -239,13 +264,7 @@ impl Driver for AyDriver {
     }
 
     fn tick(&mut self, _: &Context) {
-        if self.envelope_slide != 0 {
-            let parts = self.slide_remainder + self.envelope_slide;
-            self.slide_remainder = parts % SLIDE_PARTS;
-            self.set_envelope_period(
-                self.envelope_period.saturating_add_signed((parts / SLIDE_PARTS) as i16),
-            );
-        }
+        self.envelopes.iter_mut().for_each(|envelope| envelope.tick(&mut self.chip));
     }
 
     fn tick_voice(&mut self, _: &Context, voice: &mut Voice) {
@@ -255,7 +274,9 @@ impl Driver for AyDriver {
             self.set_volume(voice, voice.output_volume);
         }
         if let Some(noise) = fresh(MacroKind::Duty) {
-            self.registers.set(NOISE_PERIOD, SLOWEST_NOISE.wrapping_sub(noise as u8));
+            let period =
+                if self.is_expanded() { noise as u8 } else { SLOWEST_NOISE.wrapping_sub(noise as u8) };
+            self.registers.set(NOISE_PERIOD, period);
         }
         if let Some(mode) = fresh(MacroKind::Wave).filter(|_| !is_sample) {
             self.set_mode(voice, mode as u8);
@@ -263,25 +284,24 @@ impl Driver for AyDriver {
         if voice.macros.fires(MacroKind::PhaseReset) {
             self.channels[voice.index].feed.restart_timer();
             self.registers.repeat(VOLUME + voice.index as u16);
-            self.registers.repeat(ENVELOPE_SHAPE);
+            self.registers.repeat(self.envelopes[self.envelope_of(voice)].shape_address);
         }
         if let Some(shape) = fresh(ENVELOPE_SHAPE_MACRO) {
-            self.set_envelope_shape(shape as u8);
+            self.set_envelope_shape(voice, shape as u8);
         }
         if let Some(period) = fresh(ENVELOPE_PERIOD_MACRO) {
-            self.set_envelope_period(period as u16);
+            self.set_envelope_period(voice, period as u16);
         }
         let channel = &mut self.channels[voice.index];
-        if let Some(mode) = fresh(TIMER_MODE_MACRO) {
-            (channel.chosen.timer, channel.timer_mode) = (true, TimerMode::numbered(mode));
-        }
-        channel.timer_offset = fresh(TIMER_OFFSET_MACRO).unwrap_or(channel.timer_offset);
-        channel.timer_floor = fresh(TIMER_FLOOR_MACRO).unwrap_or(channel.timer_floor);
         if let Some(period) = fresh(FORCED_PERIOD_MACRO) {
             (channel.forced_period, voice.pending.pitch) = (period, true);
         }
         channel.auto_envelope.follow(voice, AUTO_ENVELOPE_MACROS);
-        channel.timer_ratio.follow(voice, TIMER_RATIO_MACROS);
+        if self.is_expanded() {
+            self.follow_expanded_macros(voice);
+        } else {
+            self.channels[voice.index].follow_timer_macros(voice);
+        }
     }
 
     fn flush(&mut self, cx: &Context, voices: &mut [Voice]) {
@@ -353,10 +373,16 @@ impl AyDriver {
 
     fn set_note(&mut self, cx: &Context, voice: &mut Voice) {
         let (pending, pitch) = (voice.take_pending(), voice.pitch());
-        let (index, channel) = (voice.index as u16, &mut self.channels[voice.index]);
+        // The AY8930's samples take no notice of its half clock.
+        let divider = if self.is_expanded() { Ay8930::divider(false) } else { self.model.divider() };
+        if pending.key_on && self.is_expanded() {
+            self.restore_width(voice);
+        }
+        let (index, channel, max) =
+            (voice.index as u16, &mut self.channels[voice.index], voice.rules.max_raw);
         if channel.sounding.sample {
             let period = (f64::from(pitch) / channel.feed.stream.choice.rate_ratio(cx)).max(1.0);
-            let periods_a_second = f64::from(self.clock / self.model.divider()) / period;
+            let periods_a_second = f64::from(self.clock / divider) / period;
             channel.feed.stream.rate = (periods_a_second * FRAMES_PER_PERIOD).min(feed::MAX_RATE) as u32;
         }
         if pending.key_on && !channel.chosen.sample {
@@ -366,33 +392,37 @@ impl AyDriver {
             channel.sounding = Mode::default();
             self.registers.set(VOLUME + index, 0);
         }
-        channel.period = pitch.clamp(0, MAX_PERIOD);
-        let period =
-            if channel.forced_period > 0 { channel.forced_period.min(MAX_PERIOD) } else { channel.period };
+        channel.period = pitch.clamp(0, max);
+        let period = if channel.forced_period > 0 { channel.forced_period.min(max) } else { channel.period };
         for (byte, value) in (0..).zip((period as u16).to_le_bytes()) {
             self.registers.set(TONE_PERIOD + 2 * index + byte, value);
         }
         if let Some(period) = channel.auto_envelope.period(channel.period).filter(|_| pending.pitch) {
-            self.set_envelope_period((period / ENVELOPE_STEPS) as u16);
+            self.set_envelope_period(voice, (period / ENVELOPE_STEPS) as u16);
+        }
+        if pending.pitch {
+            self.tune_noise(voice.index);
         }
     }
 
     fn set_feed(&mut self, voice: &Voice) {
         let Channel { sounding, timer_mode, timer_ratio, timer_offset, timer_floor, period, .. } =
             self.channels[voice.index];
-        let volume = voice.output_volume.clamp(0, MAX_VOLUME.into());
-        let attenuation = MAX_VOLUME - volume as u8;
+        let volume = voice.output_volume.clamp(0, voice.rules.max_volume);
+        let attenuation = (voice.rules.max_volume - volume) as u8;
         let source = if !voice.active {
             Source::Nothing
         } else if sounding.sample {
-            Source::Sample { attenuation }
+            let bounds: &[u8] =
+                if self.is_expanded() { &feed::EXPANDED_LEVEL_BOUNDS } else { &feed::LEVEL_BOUNDS };
+            Source::Sample { attenuation, bounds }
         } else if sounding.timer {
             let floor = timer_floor.saturating_sub(attenuation.into()).clamp(0, MAX_VOLUME.into());
             let levels = [floor, volume].map(|level| self.volume_bits(sounding, level));
             let periods =
                 timer_ratio.period(period).map(|period| period.saturating_add(timer_offset).max(1) as u32);
             let clocks = periods.map(|periods| periods.saturating_mul(self.model.divider()));
-            Source::Timer { mode: timer_mode, levels, clocks, shape: self.envelope_shape }
+            Source::Timer { mode: timer_mode, levels, clocks, shape: self.envelopes[0].shape }
         } else {
             Source::Nothing
         };
@@ -411,24 +441,28 @@ impl AyDriver {
     }
 
     fn volume_bits(&self, mode: Mode, volume: i32) -> u8 {
-        let volume = volume as u8 & MAX_VOLUME;
+        let max = if self.is_expanded() { EXPANDED_MAX_VOLUME } else { MAX_VOLUME };
+        let volume = volume as u8 & max;
         match (mode.envelope && !mode.sample, self.model) {
+            (true, _) if self.is_expanded() => volume | VOLUME_FROM_ENVELOPE << 1,
             (true, AyModel::Ay8914) => volume / 4 * VOLUME_FROM_ENVELOPE,
             (true, _) => volume | VOLUME_FROM_ENVELOPE,
             (false, _) => volume,
         }
     }
 
-    fn set_envelope_shape(&mut self, shape: u8) {
-        self.envelope_shape = shape;
-        self.registers.set(ENVELOPE_SHAPE, shape);
+    fn envelope_of(&self, voice: &Voice) -> usize {
+        if self.is_expanded() { voice.index } else { 0 }
     }
 
-    fn set_envelope_period(&mut self, period: u16) {
-        self.envelope_period = period;
-        (ENVELOPE_PERIOD..)
-            .zip(period.to_le_bytes())
-            .for_each(|(address, value)| self.chip.write(address, value));
+    fn set_envelope_shape(&mut self, voice: &Voice, shape: u8) {
+        let envelope = &mut self.envelopes[self.envelope_of(voice)];
+        envelope.shape = shape;
+        self.registers.set(envelope.shape_address, shape);
+    }
+
+    fn set_envelope_period(&mut self, voice: &Voice, period: u16) {
+        self.envelopes[self.envelope_of(voice)].set_period(&mut self.chip, period);
     }
 }
 

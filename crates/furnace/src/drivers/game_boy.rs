@@ -11,7 +11,7 @@ use crate::voice::Voice;
 use crate::voice::hardware_sequence::HardwareSequence;
 use crate::voice::pitch::{C0, OCTAVE};
 use crate::voice::rules::{Arpeggio, Legato, Rules, VolumeCurve};
-use crate::voice::wave_synth::WaveSynth;
+use crate::voice::wave::{Rotation, SET_WAVE, Wave};
 
 const CLOCK: f64 = 4_194_304.0;
 const DIVIDER: f64 = 16.0;
@@ -46,7 +46,6 @@ const SHORT_NOISE: u8 = 0x08;
 /// Written during a note, these lower its volume by one without restarting it, on every model.
 const VOLUME_STEP_DOWN: [u8; 3] = [0x09, 0x11, 0x08];
 
-const SET_WAVE: u8 = 0x10;
 const SET_NOISE_LENGTH: u8 = 0x11;
 const SET_DUTY: u8 = 0x12;
 const SET_SWEEP: u8 = 0x13;
@@ -77,17 +76,8 @@ pub struct GameBoyDriver {
     pan: u8,
     sweep: u8,
     sweep_changed: bool,
-    wave: Option<i32>,
-    synth: WaveSynth,
-    /// Loading a wave restarts it, so it is rotated to about where the old one stood.
-    rotation: Option<Rotation>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Rotation {
-    steps: u32,
-    remainder: u32,
-    period: u32,
+    wave: Wave,
+    rotation: Rotation,
 }
 
 impl Driver for GameBoyDriver {
@@ -130,9 +120,8 @@ impl Driver for GameBoyDriver {
             pan: u8::MAX,
             sweep: 0,
             sweep_changed: false,
-            wave: None,
-            synth: WaveSynth::new(WAVE_STEPS, MAX_VOLUME),
-            rotation: (!setup.flags().bool("noAntiClick", false)).then(Rotation::default),
+            wave: Wave::new(WAVE_STEPS, MAX_VOLUME),
+            rotation: Rotation::new(setup),
         };
         (driver, voices(CHANNELS, |channel| (if channel == NOISE { noise } else { tone }, law)))
     }
@@ -166,7 +155,7 @@ impl Driver for GameBoyDriver {
         match (code, voice.index) {
             _ if stage != Stage::BeforeNote => return false,
             (SET_WAVE, WAVE) => {
-                self.choose_wave(cx, value.into());
+                self.wave.choose(cx, value.into());
                 voice.pending.key_on |= voice.active;
             }
             (SET_NOISE_LENGTH | SET_DUTY, index) => {
@@ -186,11 +175,7 @@ impl Driver for GameBoyDriver {
     }
 
     fn tick(&mut self, cx: &Context) {
-        if let Some(rotation) = self.rotation.as_mut().filter(|rotation| rotation.period > 0) {
-            let elapsed = rotation.remainder + (f64::from(self.clock / 2) / cx.tick_rate) as u32;
-            rotation.steps = rotation.steps.wrapping_add(elapsed / rotation.period);
-            rotation.remainder = elapsed % rotation.period;
-        }
+        self.rotation.tick(cx, self.clock / 2);
     }
 
     fn tick_voice(&mut self, cx: &Context, voice: &mut Voice) {
@@ -262,12 +247,10 @@ impl GameBoyDriver {
         let changed = std::mem::take(&mut voice.instrument_changed);
         if is_wave {
             let width = WAVE_STEPS << u8::from(self.is_advance && patch.double_wave);
-            let resized = width != self.synth.output().len();
-            self.synth.set_width(width);
-            if self.wave.is_none() || resized {
-                self.choose_wave(cx, self.wave.unwrap_or(0));
+            if width != self.wave.steps().len() {
+                self.wave.resize(cx, width);
             }
-            self.synth.start(cx, &instrument.wave_synth, changed);
+            self.wave.start(cx, &instrument.wave_synth, changed);
         }
         let channel = &mut self.channels[voice.index];
         (channel.sequence, channel.software_envelope) =
@@ -325,17 +308,11 @@ impl GameBoyDriver {
     }
 
     fn animate_wave(&mut self, cx: &Context, voice: &mut Voice) {
-        let mut restarts = false;
-        if let Some(wave) = voice.macros.fresh(MacroKind::Wave)
-            && (self.wave != Some(wave) || self.synth.needs_wave())
-        {
-            self.choose_wave(cx, wave);
-            restarts = true;
+        let mut restarts = self.wave.follow_macro(cx, voice);
+        if voice.macros.fires(MacroKind::PhaseReset) {
+            self.rotation.rewind();
         }
-        if let Some(rotation) = self.rotation.as_mut().filter(|_| voice.macros.fires(MacroKind::PhaseReset)) {
-            (rotation.steps, rotation.remainder) = (0, 0);
-        }
-        if voice.active && self.synth.tick() {
+        if self.wave.animate(voice) {
             self.write_wave();
             restarts = true;
         }
@@ -353,11 +330,6 @@ impl GameBoyDriver {
             }
             _ => {}
         });
-    }
-
-    fn choose_wave(&mut self, cx: &Context, number: i32) {
-        self.wave = Some(number);
-        self.synth.choose(cx, number);
     }
 
     fn set_sweep(&mut self, sweep: u8) {
@@ -378,7 +350,7 @@ impl GameBoyDriver {
         let (index, pending) = (voice.index, voice.take_pending());
         let Channel { envelope, duty, .. } = self.channels[index];
         if pending.key_on && index == WAVE {
-            let banks = if self.synth.output().len() > WAVE_STEPS { BOTH_BANKS } else { 0 };
+            let banks = if self.wave.steps().len() > WAVE_STEPS { BOTH_BANKS } else { 0 };
             self.write(WAVE, WAVE_CONTROL, 0);
             self.write(WAVE, WAVE_CONTROL, ON | banks);
             self.write_wave_volume(voice.output_volume);
@@ -399,8 +371,8 @@ impl GameBoyDriver {
             ([rate | (u8::from(duty != 0) * SHORT_NOISE), 0], ENDLESS)
         } else {
             let period = voice.pitch().clamp(i32::from(!voice.note.is_raw()), MAX_PERIOD);
-            if let Some(rotation) = self.rotation.as_mut().filter(|_| index == WAVE) {
-                rotation.period = period as u32;
+            if index == WAVE {
+                self.rotation.period = period as u32;
             }
             (((-period & MAX_PERIOD) as u16).to_le_bytes(), ENDLESS - 1)
         };
@@ -430,15 +402,15 @@ impl GameBoyDriver {
     }
 
     fn write_wave(&mut self) {
-        let width = self.synth.output().len();
-        let rotation = self.rotation.map_or(0, |rotation| rotation.steps as usize % width);
+        let width = self.wave.steps().len();
+        let rotation = self.rotation.steps() % width;
         let flip = if self.inverts_wave { MAX_VOLUME } else { 0 };
         for (first, bank) in (0..width).step_by(WAVE_STEPS).zip([SECOND_BANK, 0]) {
             // The processor reaches the bank that is not chosen for playing.
             self.write(WAVE, WAVE_CONTROL, if self.is_advance { bank } else { 0 });
             for byte in 0..WAVE_STEPS / 2 {
                 let step =
-                    |half: usize| self.synth.output()[(first + 2 * byte + half + rotation) % width] ^ flip;
+                    |half: usize| self.wave.steps()[(first + 2 * byte + half + rotation) % width] ^ flip;
                 self.chip.write(WAVE_MEMORY + byte as u16, step(0) << 4 | step(1));
             }
         }

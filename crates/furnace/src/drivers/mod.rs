@@ -6,6 +6,7 @@
 mod ay;
 mod fm;
 mod game_boy;
+mod hand_fed;
 mod layer;
 mod nes;
 mod opn_line;
@@ -14,6 +15,7 @@ mod pcm;
 mod registers;
 mod setup;
 mod sn76489;
+mod wavetable;
 mod ym2612;
 
 use bellows_core::Sink;
@@ -33,12 +35,26 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         // Squares and noise
         ChipId::Sn76489 => Rig::<sn76489::SnDriver>::build,
         ChipId::GameBoy => Rig::<game_boy::GameBoyDriver>::build,
-        ChipId::Nes => Rig::<nes::NesDriver>::build,
-        ChipId::Ay8910 => Rig::<ay::AyDriver>::build,
+        ChipId::Mmc5 => Rig::<nes::Mmc5Driver>::build,
+        ChipId::Nes | ChipId::Nes5e01 => Rig::<nes::NesDriver>::build,
+        ChipId::Ay8910 | ChipId::Ay8930 => Rig::<ay::AyDriver>::build,
 
         // Filtered oscillators
 
         // Wavetables
+        ChipId::VirtualBoy => Rig::<wavetable::VirtualBoyDriver>::build,
+        ChipId::Vera => Rig::<wavetable::VeraDriver>::build,
+        ChipId::PcEngine => Rig::<wavetable::PcEngineDriver>::build,
+        ChipId::WonderSwan => Rig::<wavetable::WonderSwanDriver>::build,
+        ChipId::Scc | ChipId::SccPlus => Rig::<wavetable::SccDriver>::build,
+        ChipId::BubbleSystem => Rig::<wavetable::BubbleSystemDriver>::build,
+        ChipId::Sm8521 => Rig::<wavetable::Sm8521Driver>::build,
+        ChipId::Vrc6 => Rig::<wavetable::Vrc6Driver>::build,
+        ChipId::Fds => Rig::<wavetable::FdsDriver>::build,
+        ChipId::N163 => Rig::<wavetable::N163Driver>::build,
+        ChipId::NamcoWsg | ChipId::NamcoPolePosition | ChipId::NamcoC15 | ChipId::NamcoC30 => {
+            Rig::<wavetable::NamcoDriver>::build
+        }
 
         // Samples
         ChipId::Snes => pcm::snes::BUILD,
@@ -126,6 +142,11 @@ pub trait Driver: Clone + Send + Sync + 'static {
 
     /// Advances as `run` does, quickly and without sound.
     fn skip(&mut self, cx: &Context, clocks: u32);
+}
+
+/// Writes `bytes` to one register after another.
+fn write_all(chip: &mut impl bellows_chips::Chip, first: u16, bytes: impl IntoIterator<Item = u8>) {
+    bytes.into_iter().zip(first..).for_each(|(value, address)| chip.write(address, value));
 }
 
 /// The switches of a channel that is either on or off on each side: bit 1 is left and bit 0 right,

@@ -1,5 +1,6 @@
-//! NES: two pulses, a triangle and a noise. The sample channel has a module of its own.
+//! NES and 5E01: two pulses, a triangle and a noise. The sample channel has a module of its own.
 
+mod mmc5;
 mod sampler;
 
 use bellows_chips::{Chip, Nes, NesRegion};
@@ -8,13 +9,14 @@ use bellows_core::Sink;
 use super::setup::{NTSC, PAL, voices};
 use super::{Context, Driver, Output, Setup};
 use crate::command::{Command, Effect, Stage};
-use crate::file::MacroKind;
+use crate::file::{ChipId, MacroKind};
 use crate::voice::Voice;
 use crate::voice::pitch::{C0, OCTAVE};
 use crate::voice::rules::{Legato, Rules, VolumeCurve};
+pub use mmc5::Mmc5Driver;
 use sampler::Sampler;
 
-const CLOCKS: [f64; 3] = [NTSC / 2.0, PAL * 3.0 / 8.0, PAL * 2.0 / 5.0];
+pub const CLOCKS: [f64; 3] = [NTSC / 2.0, PAL * 3.0 / 8.0, PAL * 2.0 / 5.0];
 const GAIN: f32 = 2.0;
 const DIVIDER: f64 = 16.0;
 const TRIANGLE: usize = 2;
@@ -23,11 +25,13 @@ const SAMPLE: usize = 4;
 const MAX_VOLUME: i32 = 15;
 const MAX_PERIOD: i32 = 0x7ff;
 const SLOWEST_RATE: i32 = 15;
+const SLOWEST_ENHANCED_RATE: i32 = 31;
 
 /// Each channel has four registers from here.
 const FIRST_REGISTER: u16 = 0x4000;
 const CONTROL: u16 = 0;
 const SWEEP: u16 = 1;
+const WAVE: u16 = 1;
 const PERIOD: u16 = 2;
 const LENGTH: u16 = 3;
 const ENABLE: u16 = 0x4015;
@@ -64,6 +68,7 @@ struct Channel {
 pub struct NesDriver {
     chip: Nes,
     clock: u32,
+    is_enhanced: bool,
     notes_end_sweeps: bool,
     channels: [Channel; SAMPLE],
     linear_counter: u8,
@@ -89,8 +94,11 @@ impl Driver for NesDriver {
             sweep_is_new: false,
             period_top: None,
         };
+        let (region, is_enhanced) =
+            (setup.choice("clockSel", &NesRegion::ALL), setup.chip().id == ChipId::Nes5e01);
         let mut driver = Self {
-            chip: Nes::new(setup.choice("clockSel", &NesRegion::ALL), clock),
+            chip: if is_enhanced { Nes::enhanced(region, clock) } else { Nes::new(region, clock) },
+            is_enhanced,
             clock,
             notes_end_sweeps: setup.flags().bool("resetSweep", false),
             channels: [channel; SAMPLE],
@@ -178,6 +186,9 @@ impl Driver for NesDriver {
         if volume.is_some() || duty.is_some() && voice.index != TRIANGLE {
             self.write_volume(voice.index, voice.output_volume);
         }
+        if duty.is_some() && voice.index == TRIANGLE {
+            self.show_settings(voice);
+        }
         voice.pending.pitch |= match voice.index {
             TRIANGLE => volume.is_some(),
             NOISE => duty.is_some(),
@@ -221,7 +232,7 @@ impl NesDriver {
     fn show_settings(&mut self, voice: &mut Voice) {
         match voice.index {
             NOISE => voice.pending.pitch = true,
-            TRIANGLE => {}
+            TRIANGLE => self.write(TRIANGLE, WAVE, self.channels[TRIANGLE].duty),
             pulse if voice.active => self.write_volume(pulse, voice.output_volume),
             pulse => self.write_silence(pulse),
         }
@@ -235,12 +246,13 @@ impl NesDriver {
         let channel = &mut self.channels[index];
         let [low, top] = match (index, voice.note.is_raw()) {
             (NOISE, true) => [channel.duty << 7 | (voice.pitch() & SLOWEST_RATE) as u8, 0],
+            (NOISE, false) if self.is_enhanced => {
+                [channel.duty << 7 | (!voice.pitch().saturating_sub(C0) & SLOWEST_ENHANCED_RATE) as u8, 0]
+            }
             (NOISE, false) => {
                 [channel.duty << 7 | noise_rate(voice.pitch(), cx.compat.proper_noise_layout), 0]
             }
-            (_, raw) => {
-                (voice.pitch().saturating_sub((!raw).into()).clamp(0, MAX_PERIOD) as u16).to_le_bytes()
-            }
+            _ => voice.pitch_less_one(MAX_PERIOD).to_le_bytes(),
         };
         // A sweep has moved the period since it was written.
         let swept = pending.key_on && channel.sweep != SWEEP_UP;

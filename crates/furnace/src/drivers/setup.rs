@@ -50,6 +50,13 @@ impl Setup<'_> {
     pub fn tuning(&self) -> Tuning {
         tuning_of(self.module)
     }
+
+    /// The song's first `count` waves one after another, each `width` steps from 0 to `height`.
+    pub fn wave_rom(&self, count: usize, width: usize, height: u8) -> Vec<u8> {
+        let (tables, stand_in) = (&self.module.wavetables, Wavetable::default());
+        let table = |number| tables.get(number).or(tables.first()).unwrap_or(&stand_in);
+        (0..count).flat_map(|number| table(number).fitted(width, height)).collect()
+    }
 }
 
 /// A voice for each of `count` channels.

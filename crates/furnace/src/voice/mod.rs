@@ -6,6 +6,7 @@ pub mod pitch;
 pub mod rules;
 pub mod sample;
 mod slide;
+pub mod wave;
 pub mod wave_synth;
 
 use crate::command::{Command, Tone};
@@ -191,10 +192,36 @@ impl Voice {
         }
     }
 
+    /// For a register of at most `max` that holds one less than the period.
+    pub fn pitch_less_one(&self, max: i32) -> u16 {
+        self.pitch().saturating_sub((!self.note.is_raw()).into()).clamp(0, max) as u16
+    }
+
+    /// For a register from which the chip counts up past `max`, in at most `longest` counts.
+    pub fn pitch_counting_up(&self, max: i32, longest: i32) -> u16 {
+        (if self.note.is_raw() { self.pitch() & max } else { max + 1 - self.pitch().clamp(1, longest) })
+            as u16
+    }
+
+    /// The volume after the macro, or zero between notes.
+    pub fn heard_volume(&self) -> i32 {
+        if self.active { self.output_volume } else { 0 }
+    }
+
     /// The written note, moved by the arpeggio macro if that gave a value on this tick.
     pub fn arpeggio_note(&self) -> i32 {
         let step = self.macros.fresh(MacroKind::Arpeggio).filter(|_| !self.note.is_raw());
         self.note_at(ArpeggioStep::of(step.unwrap_or(0)))
+    }
+
+    /// For a tone channel that can turn to noise, the note that chooses the noise's rate. Where
+    /// arpeggios replace the base, it is known only on the ticks that they do.
+    pub fn noise_note(&self, cx: &Context) -> Option<i32> {
+        if !self.arpeggio_replaces_base(cx) {
+            return Some(self.note_at(self.arpeggio).saturating_add(self.macro_detune));
+        }
+        let has_stepped = self.macros.fresh(MacroKind::Arpeggio).is_some() && !self.sliding;
+        has_stepped.then(|| self.arpeggio_note().max(C0))
     }
 
     /// The volume that a slide starts from.

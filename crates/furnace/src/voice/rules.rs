@@ -72,6 +72,8 @@ impl Rules {
 pub enum VolumeCurve {
     /// Amplitudes multiply.
     Linear,
+    /// As `Linear`, but rounded down even in songs that ask otherwise.
+    Truncated,
     /// Attenuations add.
     Logarithmic,
     /// Songs from before "new volume scaling" get the other curve.
@@ -83,7 +85,7 @@ impl VolumeCurve {
     /// `volume` turned down by `by`, of which `full` leaves it unchanged.
     pub fn scale(self, compat: &Compat, volume: i32, by: i32, full: i32) -> i32 {
         let linear = match self {
-            Self::Linear => true,
+            Self::Linear | Self::Truncated => true,
             Self::Logarithmic => false,
             Self::LinearUnlessOld => compat.new_volume_scaling,
             Self::LogarithmicUnlessOld => !compat.new_volume_scaling,
@@ -91,7 +93,7 @@ impl VolumeCurve {
         if !linear {
             return volume.saturating_add(by).saturating_sub(full).clamp(0, full);
         }
-        let rounding = if compat.volume_scaling_rounds_up { full - 1 } else { 0 };
+        let rounding = if compat.volume_scaling_rounds_up && self != Self::Truncated { full - 1 } else { 0 };
         (volume.saturating_mul(by).saturating_add(rounding) / full.max(1)).max(0)
     }
 }

@@ -164,14 +164,9 @@ impl WaveSynth {
     }
 
     fn fitted(&self, cx: &Context, number: i32) -> Wave {
-        let table = cx.wavetable(number);
         let mut wave = [0; MAX_WAVETABLE_LENGTH];
-        for (index, step) in wave[..self.width].iter_mut().enumerate() {
-            let value = table.values.get(index * table.values.len() / self.width).copied().unwrap_or(0);
-            *step =
-                value.saturating_mul(self.height).checked_div(table.max).unwrap_or(0).clamp(0, self.height)
-                    as u8;
-        }
+        let steps = cx.wavetable(number).fitted(self.width, self.height as u8);
+        wave.iter_mut().zip(steps).for_each(|(step, value)| *step = value);
         wave
     }
 }

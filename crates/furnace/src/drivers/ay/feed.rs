@@ -1,7 +1,7 @@
 //! What a processor does to an AY channel between ticks: playing samples through the volume
 //! register, and the timer tricks of the Atari ST.
 
-use bellows_chips::{Ay, Chip};
+use bellows_chips::Chip;
 
 use super::ENVELOPE_SHAPE;
 use crate::drivers::Context;
@@ -10,7 +10,11 @@ use crate::voice::sample::SampleStream;
 /// Samples are fed no faster than this, which bounds the work in a block.
 pub const MAX_RATE: f64 = 200_000.0;
 /// The unsigned 8-bit values from which volumes 1 to 15 are the nearest.
-const LEVEL_BOUNDS: [u8; 15] = [1, 1, 2, 5, 9, 16, 25, 38, 53, 72, 95, 122, 154, 191, 233];
+pub const LEVEL_BOUNDS: [u8; 15] = [1, 1, 2, 5, 9, 16, 25, 38, 53, 72, 95, 122, 154, 191, 233];
+pub const EXPANDED_LEVEL_BOUNDS: [u8; 31] = [
+    1, 1, 1, 1, 1, 1, 2, 3, 4, 5, 7, 10, 13, 16, 21, 26, 32, 38, 46, 55, 65, 76, 88, 102, 117, 133, 152, 172,
+    193, 217, 242,
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TimerMode {
@@ -35,6 +39,7 @@ pub enum Source {
     Nothing,
     Sample {
         attenuation: u8,
+        bounds: &'static [u8],
     },
     Timer {
         mode: Option<TimerMode>,
@@ -70,7 +75,7 @@ impl Feed {
         (self.elapsed, self.is_high) = (0, false);
     }
 
-    pub fn set(&mut self, source: Source, register: u16, chip: &mut Ay) {
+    pub fn set(&mut self, source: Source, register: u16, chip: &mut impl Chip) {
         self.source = source;
         if let Source::Timer { mode, levels, clocks, .. } = source {
             self.period = clocks.unwrap_or(self.period);
@@ -87,11 +92,11 @@ impl Feed {
         }
     }
 
-    pub fn advance(&mut self, cx: &Context, clocks: u32, register: u16, chip: &mut Ay) {
+    pub fn advance(&mut self, cx: &Context, clocks: u32, register: u16, chip: &mut impl Chip) {
         match self.source {
-            Source::Sample { attenuation } => {
+            Source::Sample { attenuation, bounds } => {
                 if let Some(frame) = self.stream.advance(cx, clocks) {
-                    let level = LEVEL_BOUNDS.partition_point(|&bound| bound <= frame.abs_diff(i8::MIN));
+                    let level = bounds.partition_point(|&bound| bound <= frame.abs_diff(i8::MIN));
                     chip.write(register, (level as u8).saturating_sub(attenuation));
                 }
             }
