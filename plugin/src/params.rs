@@ -25,6 +25,8 @@ pub struct BellowsParams {
     pub start: FloatParam,
     #[id = "loop"]
     pub looping: BoolParam,
+    #[id = "host_value"]
+    pub host_value: IntParam,
     /// Each part's IDs end in its number, as in `instrument_1`.
     #[nested(array, group = "Part")]
     pub parts: [PartParams; PARTS],
@@ -142,6 +144,7 @@ impl Default for BellowsParams {
                 .with_step_size(1.0 / 16.0)
                 .with_value_to_string(Arc::new(|beats| (beats + 0.0).to_string())),
             looping: BoolParam::new("Loop", true),
+            host_value: IntParam::new("Host value", 0, IntRange::Linear { min: 0, max: u16::MAX.into() }),
             parts: std::array::from_fn(|index| PartParams::new(index + 1)),
             edited: BoolParam::new("Edit marker", false).non_automatable().hide_in_generic_ui(),
             project: ProjectField(Worker::new(Session::new(bellows_furnace::default_instruments().into()))),
@@ -188,6 +191,7 @@ impl BellowsParams {
                 rate: self.rate.value().factor(),
                 start_beat: self.start.value().into(),
                 loops: (!self.looping.value()).then_some(0),
+                host_value: self.host_value.value() as u16,
             },
             keyboard: KeyboardSettings {
                 instrument: part.instrument.value() as usize,

@@ -32,6 +32,9 @@ pub trait Song: Send {
     /// Releases all notes. A `seek` comes before the next `step`.
     fn stop(&mut self);
 
+    /// A number by which the host steers a song that asks for it. It starts at 0.
+    fn set_host_value(&mut self, _value: u16) {}
+
     /// Sends a channel to a bus, or mutes it. All start on bus 0.
     fn route(&mut self, channel: usize, bus: Option<usize>);
 

@@ -18,6 +18,7 @@ const FORMATS: &[(&str, Reader)] = &[
     (smf::FORMAT, |name, bytes, _| smf::load(name, bytes)),
     (tse3::FORMAT, |name, bytes, _| tse3::load(name, bytes)),
     ("Out Of Phase", bellows_out_of_phase::load),
+    ("Super ZZ Zero", bellows_sz0::load),
     (nas::FORMAT, nas::load),
 ];
 

@@ -25,6 +25,9 @@ pub struct Options {
     /// The subsong, from 0
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub subsong: usize,
+    /// The number that a Super ZZ Zero song reads from its host
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub host_value: u16,
     /// The sample rate
     #[arg(long, value_name = "HZ", default_value_t = 44_100, value_parser = value_parser!(u32).range(8_000..=384_000))]
     pub rate: u32,

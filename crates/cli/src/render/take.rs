@@ -118,6 +118,7 @@ impl Take {
         };
         let tempo = *self.tempo.get_or_insert(song.timeline().bpm());
         self.settings.song.sync = options.sync_mode();
+        self.settings.song.host_value = options.host_value;
         self.settings.song.loops = options.loops.or(options.seconds.is_none().then_some(0));
         let end = host_seconds(song.timeline(), options.loops.unwrap_or(0), options.sync_mode(), tempo);
         exchange.send_song(song, self.stems);

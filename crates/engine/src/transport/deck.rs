@@ -84,6 +84,7 @@ impl Deck {
         }
         let before = self.position(playhead, now);
         self.settings = settings;
+        self.song.set_host_value(settings.host_value);
         let moved = before.zip(self.position(playhead, now)).map(|(before, after)| (after - before).abs());
         if !settings.enabled || moved.is_none_or(|seconds| seconds > WOBBLE_SECONDS) {
             self.lose_position();

@@ -30,10 +30,19 @@ pub struct SongSettings {
     pub start_beat: f64,
     /// How often a looping song repeats after its first pass; `None` is for ever.
     pub loops: Option<u32>,
+    /// See [`bellows_core::Song::set_host_value`].
+    pub host_value: u16,
 }
 
 impl Default for SongSettings {
     fn default() -> Self {
-        Self { enabled: true, sync: SyncMode::default(), rate: 1.0, start_beat: 0.0, loops: None }
+        Self {
+            enabled: true,
+            sync: SyncMode::default(),
+            rate: 1.0,
+            start_beat: 0.0,
+            loops: None,
+            host_value: 0,
+        }
     }
 }
