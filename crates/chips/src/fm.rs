@@ -5,9 +5,17 @@
 //! of samples in between.
 
 mod channel;
+mod clocked;
+mod detune;
 mod envelope;
+pub mod esfm;
 mod operator;
+pub mod opl;
+pub mod opll;
+pub mod opm;
 pub mod opn;
+mod rhythm;
+mod slot;
 mod wave;
 
 pub use channel::Accumulator;

@@ -18,6 +18,10 @@ mod wavetable;
 mod ym2612;
 
 pub use ay::{Ay, Ay8930, AyModel};
+pub use fm::esfm::Esfm;
+pub use fm::opl::{Opl, OplModel};
+pub use fm::opll::{Opll, OpllModel};
+pub use fm::opm::{Opm, OpmModel};
 pub use fm::opn::OpnChannel;
 pub use game_boy::{GameBoy, GameBoyModel};
 pub use nes::{Mmc5, Nes, NesRegion};

@@ -62,6 +62,7 @@ fn plain(chip: ChipId) -> Module {
 fn held_tone(kind: InstrumentType) -> Instrument {
     let mut instrument = Instrument { kind, ..Instrument::fallback(kind) };
     instrument.game_boy.envelope.period = 0;
+    instrument.esfm.operators.iter_mut().for_each(|operator| operator.fine_tune = 0);
     for operator in &mut instrument.fm.operators {
         (operator.multiplier, operator.detune, operator.decay_rate, operator.sustain) = (1, 3, 0, 1);
     }

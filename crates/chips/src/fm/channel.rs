@@ -1,8 +1,8 @@
-//! Four operators, wired by one of eight algorithms.
+//! Two or four operators, wired by an algorithm.
 
 use super::BLOCK;
 use super::operator::{Lane, Operator};
-use super::wave::{Tables, Waveform};
+use super::wave::Tables;
 
 /// Operators as bits, the first lowest.
 struct Algorithm {
@@ -11,7 +11,15 @@ struct Algorithm {
     carriers: u8,
 }
 
-const ALGORITHMS: [Algorithm; 8] = [
+/// The algorithms that the OPL line adds to the eight of OPN and OPM.
+pub const ONE_BESIDE_THREE: u8 = 8;
+pub const PAIR_BETWEEN_TWO: u8 = 9;
+/// These and the next use only the first two operators.
+pub const PAIR_IN_SERIES: u8 = 10;
+pub const PAIR_IN_PARALLEL: u8 = 11;
+pub const SECOND_ALONE: u8 = 12;
+
+const ALGORITHMS: [Algorithm; 13] = [
     Algorithm { inputs: [0b001, 0b010, 0b100], carriers: 0b1000 },
     Algorithm { inputs: [0b000, 0b011, 0b100], carriers: 0b1000 },
     Algorithm { inputs: [0b000, 0b010, 0b101], carriers: 0b1000 },
@@ -20,6 +28,11 @@ const ALGORITHMS: [Algorithm; 8] = [
     Algorithm { inputs: [0b001, 0b001, 0b001], carriers: 0b1110 },
     Algorithm { inputs: [0b001, 0b000, 0b000], carriers: 0b1110 },
     Algorithm { inputs: [0b000, 0b000, 0b000], carriers: 0b1111 },
+    Algorithm { inputs: [0b000, 0b010, 0b100], carriers: 0b1001 },
+    Algorithm { inputs: [0b000, 0b010, 0b000], carriers: 0b1101 },
+    Algorithm { inputs: [0b001, 0b000, 0b000], carriers: 0b0010 },
+    Algorithm { inputs: [0b000, 0b000, 0b000], carriers: 0b0011 },
+    Algorithm { inputs: [0b000, 0b000, 0b000], carriers: 0b0010 },
 ];
 
 /// How a chip adds up a channel's 14-bit carriers.
@@ -47,7 +60,8 @@ pub struct Channel<const TICK: u32> {
     pub operators: [Operator<TICK>; 4],
     pub algorithm: u8,
     pub feedback: u8,
-    pub waveform: Waveform,
+    /// Every operator hears the others without the delays of the OPN's pipeline.
+    pub is_prompt: bool,
     /// The first operator's last two outputs, the latest first, and the second operator's last.
     history: [i32; 3],
 }
@@ -55,7 +69,7 @@ pub struct Channel<const TICK: u32> {
 impl<const TICK: u32> Channel<TICK> {
     /// Whether it puts out zeros until it is next set or keyed.
     pub fn is_silent(&self) -> bool {
-        let carriers = ALGORITHMS[usize::from(self.algorithm % 8)].carriers;
+        let carriers = ALGORITHMS[usize::from(self.algorithm) % ALGORITHMS.len()].carriers;
         self.operators
             .iter()
             .enumerate()
@@ -68,70 +82,92 @@ impl<const TICK: u32> Channel<TICK> {
             output.fill(0);
             return self.skip(time, output.len() as u32);
         }
-        for (operator, lane) in self.operators.iter_mut().zip(&mut *lanes) {
-            operator.render(time, output.len(), lane);
+        self.fill_lanes(time, output.len(), lanes);
+        self.combine_lanes(accumulator, lanes, output);
+    }
+
+    /// The first half of `render`, for a chip that alters the lanes.
+    pub fn fill_lanes(&mut self, time: u32, samples: usize, lanes: &mut [Lane]) {
+        for (operator, lane) in self.used_operators().iter_mut().zip(lanes) {
+            operator.render(time, samples, lane);
         }
-        let modulate = match self.algorithm % 8 {
-            0 => Self::modulate::<0>,
-            1 => Self::modulate::<1>,
-            2 => Self::modulate::<2>,
-            3 => Self::modulate::<3>,
-            4 => Self::modulate::<4>,
-            5 => Self::modulate::<5>,
-            6 => Self::modulate::<6>,
-            _ => Self::modulate::<7>,
+    }
+
+    pub fn combine_lanes(&mut self, accumulator: Accumulator, lanes: &[Lane; 4], output: &mut [i16]) {
+        let modulate = match (self.algorithm, self.is_prompt) {
+            (0, false) => modulate::<0, false>,
+            (0, true) => modulate::<0, true>,
+            (1, false) => modulate::<1, false>,
+            (1, true) => modulate::<1, true>,
+            (2, false) => modulate::<2, false>,
+            (2, true) => modulate::<2, true>,
+            (3, false) => modulate::<3, false>,
+            (3, true) => modulate::<3, true>,
+            (4, _) => modulate::<4, true>,
+            (5, false) => modulate::<5, false>,
+            (5, true) => modulate::<5, true>,
+            (6, _) => modulate::<6, true>,
+            (7, _) => modulate::<7, true>,
+            (ONE_BESIDE_THREE, _) => modulate::<ONE_BESIDE_THREE, true>,
+            (PAIR_BETWEEN_TWO, _) => modulate::<PAIR_BETWEEN_TWO, true>,
+            (PAIR_IN_SERIES, _) => modulate::<PAIR_IN_SERIES, true>,
+            (PAIR_IN_PARALLEL, _) => modulate::<PAIR_IN_PARALLEL, true>,
+            _ => modulate::<SECOND_ALONE, true>,
         };
-        modulate(self, accumulator, lanes, output);
+        let history = modulate(self.history, self.feedback, accumulator, lanes, output);
         // Otherwise the next note would depend on where in a block the silence began.
-        if self.is_silent() {
-            self.history = [0; 3];
-        }
+        self.history = if self.is_silent() { [0; 3] } else { history };
     }
 
     pub fn skip(&mut self, time: u32, samples: u32) {
-        self.operators.iter_mut().for_each(|operator| operator.skip(time, samples));
+        self.used_operators().iter_mut().for_each(|operator| operator.skip(time, samples));
+        self.forget_history();
+    }
+
+    pub fn forget_history(&mut self) {
         self.history = [0; 3];
     }
 
-    /// The chip computes operators in the order 1, 3, 2, 4 in a pipeline, so the third hears the first
-    /// two a sample late, and the fourth the second.
-    fn modulate<const ALGORITHM: usize>(
-        &mut self,
-        accumulator: Accumulator,
-        lanes: &[Lane; 4],
-        output: &mut [i16],
-    ) {
-        const FEEDBACK_RANGE: u8 = 10;
-        let Algorithm { inputs, carriers } = ALGORITHMS[ALGORITHM];
-        let tables = Tables::shared();
-        let wave = tables.wave(self.waveform);
-        let feedback_shift = FEEDBACK_RANGE - self.feedback % 8;
-        let feedback_mask = if self.feedback == 0 { 0 } else { !0 };
-        let [mut last_first, mut earlier_first, mut last_second] = self.history;
-        for (index, slot) in output.iter_mut().take(BLOCK).enumerate() {
-            let operate = |operator: usize, modulation: i32| {
-                let lane = &lanes[operator];
-                tables.sample(wave, i32::from(lane.phases[index]) + modulation, lane.dampings[index])
-            };
-            let input = |operator: usize, sources: [i32; 3]| {
-                let wired =
-                    |source: usize| if inputs[operator - 1] >> source & 1 == 0 { 0 } else { sources[source] };
-                (wired(0) + wired(1) + wired(2)) >> 1
-            };
-            let first = operate(0, (last_first + earlier_first) >> feedback_shift & feedback_mask);
-            let third = operate(2, input(2, [last_first, last_second, 0]));
-            let second = operate(1, input(1, [first, 0, 0]));
-            let fourth = operate(3, input(3, [first, last_second, third]));
-            (last_first, earlier_first, last_second) = (first, last_first, second);
-
-            let mut sum = 0;
-            for (operator, sample) in [(0, first), (2, third), (1, second), (3, fourth)] {
-                if carriers >> operator & 1 != 0 {
-                    sum = accumulator.add(sum, sample);
-                }
-            }
-            *slot = sum as i16;
-        }
-        self.history = [last_first, earlier_first, last_second];
+    fn used_operators(&mut self) -> &mut [Operator<TICK>] {
+        &mut self.operators[..if self.algorithm >= PAIR_IN_SERIES { 2 } else { 4 }]
     }
+}
+
+/// OPN and OPM compute operators in the order 1, 3, 2, 4 in a pipeline, so the third hears the first
+/// two a sample late, and the fourth the second. Returns the new history.
+fn modulate<const ALGORITHM: u8, const IS_PROMPT: bool>(
+    [mut last_first, mut earlier_first, mut last_second]: [i32; 3],
+    feedback: u8,
+    accumulator: Accumulator,
+    lanes: &[Lane; 4],
+    output: &mut [i16],
+) -> [i32; 3] {
+    const FEEDBACK_RANGE: u8 = 10;
+    let Algorithm { inputs, carriers } = ALGORITHMS[usize::from(ALGORITHM)];
+    let tables = Tables::shared();
+    let feedback_shift = FEEDBACK_RANGE - feedback % 8;
+    let feedback_mask = if feedback == 0 { 0 } else { !0 };
+    for (index, slot) in output.iter_mut().take(BLOCK).enumerate() {
+        let operate = |operator: usize, modulation: i32| lanes[operator].sample(tables, index, modulation);
+        let input = |operator: usize, sources: [i32; 3]| {
+            let wired =
+                |source: usize| if inputs[operator - 1] >> source & 1 == 0 { 0 } else { sources[source] };
+            (wired(0) + wired(1) + wired(2)) >> 1
+        };
+        let first = operate(0, (last_first + earlier_first) >> feedback_shift & feedback_mask);
+        let second = operate(1, input(1, [first, 0, 0]));
+        let (heard_first, heard_second) = if IS_PROMPT { (first, second) } else { (last_first, last_second) };
+        let third = operate(2, input(2, [heard_first, heard_second, 0]));
+        let fourth = operate(3, input(3, [first, heard_second, third]));
+        (last_first, earlier_first, last_second) = (first, last_first, second);
+
+        let mut sum = 0;
+        for (operator, sample) in [(0, first), (2, third), (1, second), (3, fourth)] {
+            if carriers >> operator & 1 != 0 {
+                sum = accumulator.add(sum, sample);
+            }
+        }
+        *slot = sum as i16;
+    }
+    [last_first, earlier_first, last_second]
 }

@@ -4,23 +4,77 @@
 
 use crate::bit;
 
-const SILENT: u16 = 0x3ff;
-/// A falling envelope that gets this far is switched off.
-const NEARLY_SILENT: u16 = 0x3f0;
+pub const SILENT: u16 = 0x3ff;
+/// Where a release slows down to the reverb rate: 18 dB.
+const REVERB_LEVEL: u16 = 0xc0;
 /// Where an SSG-type envelope's ramp ends.
 const SSG_END: u16 = 0x200;
 const SSG_SPEED: u32 = 4;
-/// The sustain level is compared without its low bits.
-const SUSTAIN_WINDOW: u16 = 16;
-const INSTANT_ATTACK: u8 = 62;
 /// From this rate on, every tick makes a step.
 const FAST: u8 = 48;
 
 /// The counter runs from 1 to this and starts again.
 pub const TICKS_PER_ROUND: u32 = 4095;
+/// Outside the OPN family the counter is wider, and its steps repeat after this many ticks.
+pub const TICKS_PER_LONG_ROUND: u32 = 8192;
+
+/// What differs between the families' envelope generators.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Generator {
+    /// Also the OPM's.
+    #[default]
+    Opn,
+    Opz,
+    Opl,
+    Opll,
+}
+
+impl Generator {
+    /// How many of the attenuation's ten bits it lacks at the bottom.
+    #[inline]
+    fn coarseness(self) -> u32 {
+        match self {
+            Self::Opn | Self::Opz => 0,
+            Self::Opl => 1,
+            Self::Opll => 2,
+        }
+    }
+
+    /// A falling envelope that gets as far as the first is switched off, and rests at the second.
+    #[inline]
+    fn end_and_rest(self) -> (u16, u16) {
+        if self == Self::Opll { (0x1f0, 0x1fc) } else { (0x3f0, SILENT) }
+    }
+
+    /// The sustain level is compared without its low bits, so a decay can miss it.
+    #[inline]
+    fn sustain_window(self) -> u16 {
+        match self {
+            Self::Opn => 16,
+            Self::Opz => SILENT,
+            Self::Opl | Self::Opll => 32,
+        }
+    }
+
+    #[inline]
+    fn instant_attack(self) -> u8 {
+        if self.coarseness() == 0 { 62 } else { 60 }
+    }
+
+    /// How often in a tick an attack moves, and by how many sixteenths of the way.
+    #[inline]
+    fn attack_strides(self, distance: u32) -> (u32, u32) {
+        match (self, distance) {
+            (Self::Opn | Self::Opz, _) => (1, distance),
+            (Self::Opl, 1) => (1, 2),
+            (Self::Opl, _) => (2, distance),
+            (Self::Opll, _) => (4, distance),
+        }
+    }
+}
 
 /// From 0, which stands still, to 63. Four more is twice as fast.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rate(u8);
 
 impl Rate {
@@ -90,6 +144,34 @@ pub struct Shape {
     pub rates: [Rate; 4],
     pub sustain_level: u16,
     pub ssg: Ssg,
+    /// Takes over from the release rate on the way down.
+    pub reverb: Option<Rate>,
+    /// Halves the envelope's range this often.
+    pub shift: u8,
+    pub generator: Generator,
+}
+
+impl Shape {
+    /// From the four registers that OPN and OPM pack alike: key scale and attack rate, decay rate,
+    /// sustain rate, and sustain level and release rate.
+    #[inline]
+    pub fn of_four_rates([attack, decay, sustain, release]: [u8; 4], key_code: u8) -> Self {
+        let key_scaling = Self::key_scaling(attack, key_code);
+        let rates =
+            [attack, decay, sustain, release << 1 | 1].map(|rate| Rate::new(rate & 0x1f, key_scaling));
+        Self { rates, sustain_level: Self::sustain_level(release >> 4), ..Self::default() }
+    }
+
+    #[inline]
+    pub fn key_scaling(attack_register: u8, key_code: u8) -> u8 {
+        key_code >> (3 - (attack_register >> 6))
+    }
+
+    /// Steps of 3 dB, but the last is 93 dB.
+    #[inline]
+    pub fn sustain_level(register: u8) -> u16 {
+        32 * u16::from(if register == 15 { 31 } else { register })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -140,7 +222,7 @@ impl Envelope {
     }
 
     pub fn key_off(&mut self) {
-        self.level = self.attenuation();
+        self.level = self.upright_level();
         (self.stage, self.is_keyed, self.has_turned) = (Stage::Release, false, false);
         self.settle();
     }
@@ -152,7 +234,31 @@ impl Envelope {
     }
 
     #[inline]
-    pub fn attenuation(&self) -> u16 {
+    pub fn attenuation(&self, added: u16) -> u16 {
+        self.sum(self.upright_level(), added)
+    }
+
+    /// The OPLL's sum stops at 48 dB, where it is still heard until the envelope itself has ended.
+    #[inline]
+    fn sum(&self, level: u16, added: u16) -> u16 {
+        let (_, rest) = self.shape.generator.end_and_rest();
+        let level = level >> self.shape.shift;
+        if level >= rest { SILENT } else { (level + added).min(rest) }
+    }
+
+    /// Whether it has been released and has fallen at least to `level`.
+    pub fn has_faded_to(&self, level: u16) -> bool {
+        self.stage == Stage::Release && self.level >= level
+    }
+
+    /// The tick, from `tick` on, at which a fast release has ended.
+    pub fn end_of_release(&self, tick: u32) -> u32 {
+        let remaining = u32::from(self.end().saturating_sub(self.level));
+        (tick..tick + remaining).find(|&to| self.fall(tick, to) >= remaining).unwrap_or(tick + remaining)
+    }
+
+    #[inline]
+    fn upright_level(&self) -> u16 {
         let ssg = self.shape.ssg;
         let is_inverted = ssg.is_on() && self.is_keyed && ssg.starts_inverted() != self.has_turned;
         if is_inverted { SSG_END.wrapping_sub(self.level) & SILENT } else { self.level }
@@ -160,8 +266,9 @@ impl Envelope {
 
     /// The least attenuation that it can reach by itself.
     #[inline]
-    pub fn least_attenuation(&self) -> u16 {
-        if self.stage == Stage::Attack || self.is_keyed && self.shape.ssg.is_on() { 0 } else { self.level }
+    pub fn least_attenuation(&self, added: u16) -> u16 {
+        let can_rise = self.stage == Stage::Attack || self.is_keyed && self.shape.ssg.is_on();
+        self.sum(if can_rise { 0 } else { self.level }, added)
     }
 
     /// Whether an SSG-type envelope is past its ramp, so that every sample calls for [`Self::repeat`].
@@ -189,7 +296,7 @@ impl Envelope {
     /// The first tick after `tick` that can move it, if any can.
     #[inline]
     pub fn next_step(&self, tick: u32) -> Option<u32> {
-        let rate = self.shape.rates[self.stage as usize];
+        let rate = self.rate();
         let is_stuck = match self.stage {
             Stage::Attack => self.has_instant_attack(),
             _ => self.level >= self.end(),
@@ -202,6 +309,7 @@ impl Envelope {
         let goal = match self.stage {
             Stage::Attack => return next_step,
             Stage::Decay if self.level < self.shape.sustain_level => self.shape.sustain_level.min(self.end()),
+            Stage::Release if self.shape.reverb.is_some() && self.level < REVERB_LEVEL => REVERB_LEVEL,
             _ => self.end(),
         };
         let mut reach = last;
@@ -215,8 +323,13 @@ impl Envelope {
     #[inline]
     pub fn step(&mut self, from: u32, to: u32) {
         if self.stage == Stage::Attack {
-            let remaining = u32::from(self.level) + 1;
-            self.level -= (remaining * self.distance(from, to)).div_ceil(16) as u16;
+            let generator = self.shape.generator;
+            let (strides, sixteenths) = generator.attack_strides(self.distance(from, to));
+            let mut level = u32::from(self.level) >> generator.coarseness();
+            for _ in 0..strides {
+                level = level.saturating_sub(((level + 1) * sixteenths).div_ceil(16));
+            }
+            self.level = (level << generator.coarseness()) as u16;
         } else {
             self.level += self.fall(from, to) as u16;
         }
@@ -224,24 +337,33 @@ impl Envelope {
     }
 
     #[inline]
+    fn rate(&self) -> Rate {
+        match self.shape.reverb {
+            Some(reverb) if self.has_faded_to(REVERB_LEVEL) => reverb,
+            _ => self.shape.rates[self.stage as usize],
+        }
+    }
+
+    #[inline]
     fn distance(&self, from: u32, to: u32) -> u32 {
-        let rate = self.shape.rates[self.stage as usize];
+        let rate = self.rate();
         rate.distance(to) - rate.distance(from)
     }
 
     #[inline]
     fn fall(&self, from: u32, to: u32) -> u32 {
-        self.distance(from, to) * if self.shape.ssg.is_on() { SSG_SPEED } else { 1 }
+        let speed = if self.shape.ssg.is_on() { SSG_SPEED } else { 1 << self.shape.generator.coarseness() };
+        self.distance(from, to) * speed
     }
 
     #[inline]
     fn end(&self) -> u16 {
-        if self.shape.ssg.is_on() { SSG_END } else { NEARLY_SILENT }
+        if self.shape.ssg.is_on() { SSG_END } else { self.shape.generator.end_and_rest().0 }
     }
 
     #[inline]
     fn has_instant_attack(&self) -> bool {
-        self.shape.rates[Stage::Attack as usize].0 >= INSTANT_ATTACK
+        self.shape.rates[Stage::Attack as usize].0 >= self.shape.generator.instant_attack()
     }
 
     fn attack(&mut self) {
@@ -258,7 +380,8 @@ impl Envelope {
         if self.stage == Stage::Attack && self.level == 0 {
             self.stage = Stage::Decay;
         }
-        if self.stage == Stage::Decay && self.level.wrapping_sub(self.shape.sustain_level) < SUSTAIN_WINDOW {
+        let past_sustain = self.level.wrapping_sub(self.shape.sustain_level);
+        if self.stage == Stage::Decay && past_sustain < self.shape.generator.sustain_window() {
             self.stage = Stage::Sustain;
         }
         if self.level < self.end() {
@@ -273,7 +396,7 @@ impl Envelope {
             }
         }
         if self.stage != Stage::Attack {
-            (self.stage, self.level) = (Stage::Release, SILENT);
+            (self.stage, self.level) = (Stage::Release, self.shape.generator.end_and_rest().1);
         }
     }
 }

@@ -5,10 +5,10 @@
 
 use super::BLOCK;
 use super::envelope::{Envelope, Shape};
-use super::wave::{INAUDIBLE, Tables};
+use super::wave::{INAUDIBLE, Tables, Waveform};
 
 /// The bits of the phase below those that address the waveform.
-const PHASE_FRACTION: u32 = 10;
+pub const PHASE_FRACTION: u32 = 10;
 /// Damping is filled in by whole vectors of this many values.
 const VECTOR: usize = 8;
 
@@ -26,17 +26,27 @@ pub struct Settings {
 pub struct Lane {
     pub phases: [u16; BLOCK],
     pub dampings: [u16; BLOCK + VECTOR],
+    pub waveform: Waveform,
 }
 
 impl Lane {
-    pub const EMPTY: Self = Self { phases: [0; BLOCK], dampings: [0; BLOCK + VECTOR] };
+    pub const EMPTY: Self =
+        Self { phases: [0; BLOCK], dampings: [0; BLOCK + VECTOR], waveform: Waveform::Sine };
+
+    /// The operator's sample at a place in the block.
+    #[inline]
+    pub fn sample(&self, tables: &Tables, index: usize, modulation: i32) -> i32 {
+        let phase = i32::from(self.phases[index]) + modulation;
+        tables.sample(tables.wave(self.waveform), phase, self.dampings[index])
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Operator<const TICK: u32> {
     pub envelope: Envelope,
-    phase: u32,
-    step: u32,
+    pub waveform: Waveform,
+    pub phase: u32,
+    pub step: u32,
     attenuation: u16,
 }
 
@@ -58,10 +68,15 @@ impl<const TICK: u32> Operator<TICK> {
 
     /// Whether it puts out zeros until it is next set or keyed.
     pub fn is_silent(&self) -> bool {
-        self.envelope.least_attenuation() + self.attenuation >= INAUDIBLE
+        self.least_attenuation() >= INAUDIBLE
+    }
+
+    pub fn least_attenuation(&self) -> u16 {
+        self.envelope.least_attenuation(self.attenuation)
     }
 
     pub fn render(&mut self, time: u32, samples: usize, lane: &mut Lane) {
+        lane.waveform = self.waveform;
         let (mut done, mut phases_done) = (0, 0);
         while done < samples {
             let now = time + done as u32;
@@ -70,7 +85,7 @@ impl<const TICK: u32> Operator<TICK> {
             let due = self.envelope.next_step(now / TICK);
             let steady = if repeats { 1 } else { due.map_or(BLOCK, |tick| (tick * TICK - now) as usize) };
             let end = samples.min(done + steady);
-            let damping = Tables::damping(self.envelope.attenuation() + self.attenuation);
+            let damping = Tables::damping(self.envelope.attenuation(self.attenuation));
             for start in (done..end).step_by(VECTOR) {
                 lane.dampings[start..start + VECTOR].fill(damping);
             }

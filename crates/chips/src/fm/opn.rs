@@ -75,7 +75,9 @@ impl<const CHANNELS: usize> Opn<CHANNELS> {
     }
 
     pub fn set_waveform(&mut self, waveform: Waveform) {
-        self.channels.iter_mut().for_each(|channel| channel.waveform = waveform);
+        for operator in self.channels.iter_mut().flat_map(|channel| &mut channel.operators) {
+            operator.waveform = waveform;
+        }
     }
 
     /// Whether a channel is sent to the left and to the right.

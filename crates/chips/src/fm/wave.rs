@@ -9,6 +9,8 @@ const POINTS: usize = 1024;
 const OCTAVE: usize = 256;
 const POWERS: usize = 1 << 14;
 
+/// What takes an attenuation to the scale of the logarithms.
+pub const DAMPING_SHIFT: u32 = 3;
 /// From this attenuation on an operator puts out zero. It counts 64 steps to a halving.
 pub const INAUDIBLE: u16 = 13 * 64;
 
@@ -19,12 +21,93 @@ pub type Logarithms = [u16; POINTS];
 pub enum Waveform {
     #[default]
     Sine,
+    HalfSine,
+    AbsoluteSine,
+    QuarterSine,
+    /// A whole cycle in the first half.
+    SqueezedSine,
+    SqueezedAbsoluteSine,
+    Square,
+    DerivedSquare,
+    /// The sine times its magnitude.
+    Peaked,
+    HalfPeaked,
+    SqueezedPeaked,
+    SqueezedAbsolutePeaked,
+    /// The OPLL's half sine keeps the sign of the missing half, and its converter makes that heard.
+    SignedHalfSine,
     /// The stepped wave of cheap inverters, which Furnace offers in place of the sine.
     ModifiedSine,
 }
 
+impl Waveform {
+    const ALL: [Self; 14] = [
+        Self::Sine,
+        Self::HalfSine,
+        Self::AbsoluteSine,
+        Self::QuarterSine,
+        Self::SqueezedSine,
+        Self::SqueezedAbsoluteSine,
+        Self::Square,
+        Self::DerivedSquare,
+        Self::Peaked,
+        Self::HalfPeaked,
+        Self::SqueezedPeaked,
+        Self::SqueezedAbsolutePeaked,
+        Self::SignedHalfSine,
+        Self::ModifiedSine,
+    ];
+
+    /// By the OPL3's numbers, which are the order above.
+    pub fn of_opl(number: u8) -> Self {
+        Self::ALL[usize::from(number % 8)]
+    }
+
+    pub fn of_opz(number: u8) -> Self {
+        [
+            Self::Sine,
+            Self::Peaked,
+            Self::HalfSine,
+            Self::HalfPeaked,
+            Self::SqueezedSine,
+            Self::SqueezedPeaked,
+            Self::SqueezedAbsoluteSine,
+            Self::SqueezedAbsolutePeaked,
+        ][usize::from(number % 8)]
+    }
+
+    /// From -1 to 1.
+    fn at(self, point: usize) -> f64 {
+        const HALF: usize = POINTS / 2;
+        const MODIFIED_SINE_STEP: f64 = 1.0 / 64.0;
+        const LEAST_OPLL_STEP: f64 = 1.0 / 256.0;
+        const DERIVED_SQUARE_POINTS_PER_HALVING: f64 = 32.0;
+        let sine = (TAU * (point as f64 + 0.5) / POINTS as f64).sin();
+        let squeezed = |whole: Self| if point < HALF { whole.at(2 * point) } else { 0.0 };
+        match self {
+            Self::Sine => sine,
+            Self::HalfSine => sine.max(0.0),
+            Self::AbsoluteSine => sine.abs(),
+            Self::QuarterSine => sine.abs() * f64::from(point % HALF < HALF / 2),
+            Self::SqueezedSine => squeezed(Self::Sine),
+            Self::SqueezedAbsoluteSine => squeezed(Self::Sine).abs(),
+            Self::Square => sine.signum(),
+            Self::DerivedSquare => {
+                let from_edge = point.min(POINTS - 1 - point) as f64;
+                (-from_edge / DERIVED_SQUARE_POINTS_PER_HALVING).exp2().copysign(sine)
+            }
+            Self::Peaked => sine * sine.abs(),
+            Self::HalfPeaked => Self::Peaked.at(point).max(0.0),
+            Self::SqueezedPeaked => squeezed(Self::Peaked),
+            Self::SqueezedAbsolutePeaked => squeezed(Self::Peaked).abs(),
+            Self::SignedHalfSine => sine.max(-LEAST_OPLL_STEP),
+            Self::ModifiedSine => if sine * sine > 0.5 { 1.0 } else { MODIFIED_SINE_STEP }.copysign(sine),
+        }
+    }
+}
+
 pub struct Tables {
-    waves: [Logarithms; 2],
+    waves: [Logarithms; Waveform::ALL.len()],
     powers: [i16; POWERS],
 }
 
@@ -42,8 +125,8 @@ impl Tables {
 
     /// Brings an attenuation to the scale of the logarithms.
     #[inline]
-    pub fn damping(attenuation: u16) -> u16 {
-        attenuation.min(INAUDIBLE) << 3
+    pub const fn damping(attenuation: u16) -> u16 {
+        attenuation << DAMPING_SHIFT
     }
 
     /// A 14-bit sample. A cycle has 1024 units of `phase`.
@@ -54,21 +137,17 @@ impl Tables {
     }
 
     fn new() -> Self {
-        const MODIFIED_SINE_STEP: f64 = 1.0 / 64.0;
-        let logarithms = |magnitude: fn(f64) -> f64| {
+        let logarithms = |waveform: Waveform| {
             array::from_fn(|point| {
-                let sine = (TAU * (point as f64 + 0.5) / POINTS as f64).sin();
-                let logarithm = (-magnitude(sine.abs()).log2() * OCTAVE as f64).round() as u16;
-                2 * logarithm + u16::from(sine < 0.0)
+                let level = waveform.at(point);
+                let logarithm = (-level.abs().log2() * OCTAVE as f64).round() as u16;
+                logarithm.saturating_mul(2).min(Self::damping(INAUDIBLE)) + u16::from(level < 0.0)
             })
         };
         let mantissas: [i32; OCTAVE] =
             array::from_fn(|step| (2048.0 * (-(step as f64 + 1.0) / OCTAVE as f64).exp2()).round() as i32);
         Self {
-            waves: [
-                logarithms(|sine| sine),
-                logarithms(|sine| if sine * sine > 0.5 { 1.0 } else { MODIFIED_SINE_STEP }),
-            ],
+            waves: Waveform::ALL.map(logarithms),
             powers: array::from_fn(|index| {
                 let logarithm = index / 2;
                 let power = (mantissas[logarithm % OCTAVE] << 2 >> (logarithm / OCTAVE)) as i16;

@@ -4,6 +4,7 @@ use assert_no_alloc::assert_no_alloc;
 use bellows_chips::{
     Ay, AyModel, Chip, GameBoy, GameBoyModel, Nes, NesRegion, Sn76489, SnModel, Ym2612, Ym2612Model,
 };
+use bellows_chips::{Esfm, Opl, OplModel, Opll, OpllModel, Opm, OpmModel};
 use bellows_core::{Frame, MAX_BLOCK, SILENCE, Sink, StepResampler};
 use fastrand::Rng;
 
@@ -43,6 +44,43 @@ fn exact_fm_write(rng: &mut Rng) -> (u16, u8) {
     }
 }
 
+fn opm_write<const IS_EXACT: bool>(rng: &mut Rng) -> (u16, u8) {
+    match (rng.u8(..8), rng.u16(..0x100)) {
+        (0, _) => (0x08, rng.u8(..)),
+        (1, _) => (rng.u16(0x60..0x80), rng.u8(..) & 0x9f),
+        (_, address @ 0x20..0x28) if IS_EXACT => (address, value(rng) & 0xc7),
+        (_, address @ 0x38..0x40) if IS_EXACT => (address, value(rng) & 0x8f),
+        (_, address) => (address, value(rng)),
+    }
+}
+
+fn opl_write<const IS_EXACT: bool>(rng: &mut Rng) -> (u16, u8) {
+    match (rng.u8(..16), rng.u16(..0x200)) {
+        (0, _) => (rng.choice([0x01, 0xbd, 0x104, 0x105]).unwrap(), rng.u8(..)),
+        (_, address) if IS_EXACT && address & 0xf0 == 0xc0 => (address, value(rng) & 0xf1),
+        (_, address) => (address, value(rng)),
+    }
+}
+
+/// Nearly all the built-in patches have feedback, and so has the bass drum.
+fn opll_write<const IS_EXACT: bool>(rng: &mut Rng) -> (u16, u8) {
+    match rng.u16(..0x39) {
+        3 if IS_EXACT => (3, value(rng) & !7),
+        0x0e if IS_EXACT => (0x0e, value(rng) & 0x2f),
+        0x26 if IS_EXACT => (0x26, 0),
+        address @ 0x30.. if IS_EXACT => (address, value(rng) & 0xf),
+        address => (address, value(rng)),
+    }
+}
+
+fn esfm_write<const IS_EXACT: bool>(rng: &mut Rng) -> (u16, u8) {
+    match (rng.u8(..8), rng.u16(0x1e0..0x240)) {
+        (0, _) => (rng.u16(0x24f..0x254), rng.u8(..)),
+        (_, address) if IS_EXACT && address % 32 == 6 => (address, value(rng) & 0xf0),
+        (_, address) => (address, value(rng)),
+    }
+}
+
 #[derive(Clone)]
 struct NesWithSamples(Nes, [u8; 0x3000]);
 
@@ -63,7 +101,7 @@ impl Chip for NesWithSamples {
 }
 
 macro_rules! for_every_chip {
-    ($check:ident, $fm_writer:expr) => {
+    ($check:ident, $is_exact:literal) => {
         let rng = &mut Rng::with_seed(1);
         for model in SnModel::ALL {
             $check(Sn76489::new(model, CLOCK), |rng| (rng.u16(..9) / 8, value(rng)), rng);
@@ -86,8 +124,18 @@ macro_rules! for_every_chip {
         }
         crate::wavetable_streams::for_every_wavetable_chip!($check);
         for model in Ym2612Model::ALL {
-            $check(Ym2612::new(model), $fm_writer, rng);
+            $check(Ym2612::new(model), if $is_exact { exact_fm_write } else { fm_write }, rng);
         }
+        for model in OpmModel::ALL {
+            $check(Opm::new(model), opm_write::<$is_exact>, rng);
+        }
+        for model in OplModel::ALL {
+            $check(Opl::new(model), opl_write::<$is_exact>, rng);
+        }
+        for model in OpllModel::ALL {
+            $check(Opll::new(model), opll_write::<$is_exact>, rng);
+        }
+        $check(Esfm::default(), esfm_write::<$is_exact>, rng);
     };
 }
 
@@ -121,13 +169,14 @@ fn dividing_the_clocks_changes_nothing() {
         }
         assert!(stairs > 10 * ROUNDS, "the stream made little sound");
     }
-    for_every_chip!(check, fm_write);
+    for_every_chip!(check, false);
 }
 
 #[test]
 fn skipping_arrives_where_running_does() {
     fn check<C: Chip>(mut running: C, writer: Writer, rng: &mut Rng) {
-        const TWO_FM_SAMPLES: u32 = 2 * Ym2612::CLOCKS_PER_SAMPLE;
+        // The OPL4's are the longest.
+        const TWO_FM_SAMPLES: u32 = 2 * 684;
         let mut skipping = running.clone();
         for round in 0..ROUNDS {
             write_some([&mut running, &mut skipping], writer, rng);
@@ -139,7 +188,7 @@ fn skipping_arrives_where_running_does() {
             assert!(is_same, "{} in round {round}", std::any::type_name::<C>());
         }
     }
-    for_every_chip!(check, exact_fm_write);
+    for_every_chip!(check, true);
 }
 
 #[test]
@@ -162,7 +211,7 @@ fn any_write_gives_bounded_audio_without_allocation() {
             }
         });
     }
-    for_every_chip!(check, fm_write);
+    for_every_chip!(check, false);
 }
 
 struct Mixer<'a>(Option<&'a mut StepResampler>);

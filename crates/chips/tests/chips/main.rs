@@ -2,6 +2,8 @@ mod ay;
 mod contract;
 mod game_boy;
 mod nes;
+mod opl;
+mod opm;
 mod sn76489;
 mod trace;
 mod wavetable;

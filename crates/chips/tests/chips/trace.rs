@@ -75,6 +75,17 @@ pub fn with<C: Chip>(mut chip: C, writes: &[(u16, u8)]) -> C {
     chip
 }
 
+pub fn peak(samples: &[f32]) -> f32 {
+    samples.iter().copied().fold(0.0, f32::max)
+}
+
+/// How often `samples` rise through zero, at `rate` samples a second.
+pub fn hertz(samples: &[f32], rate: f64) -> f64 {
+    let rises: Vec<usize> =
+        (1..samples.len()).filter(|&at| samples[at - 1] < 0.0 && samples[at] >= 0.0).collect();
+    rate * (rises.len() - 1) as f64 / (rises[rises.len() - 1] - rises[0]) as f64
+}
+
 /// The shortest shift after which `samples` repeat.
 pub fn repetition(samples: &[f32]) -> Option<usize> {
     (1..samples.len() / 2).find(|&shift| samples[shift..] == samples[..samples.len() - shift])

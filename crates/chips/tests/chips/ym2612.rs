@@ -1,6 +1,6 @@
 use bellows_chips::{Chip, Ym2612, Ym2612Model};
 
-use crate::trace::{Trace, assert_near, repetition, with, write};
+use crate::trace::{Trace, assert_near, peak, repetition, with, write};
 
 const SAMPLE: u32 = Ym2612::CLOCKS_PER_SAMPLE;
 const STEP: f32 = 24.0 / 32_768.0;
@@ -13,10 +13,6 @@ fn sine(model: Ym2612Model, writes: &[(u16, u8)]) -> Ym2612 {
 
 fn samples(chip: &mut Ym2612, count: u32) -> Vec<f32> {
     Trace::of(chip, count * SAMPLE).samples(2, SAMPLE)
-}
-
-fn peak(samples: &[f32]) -> f32 {
-    samples.iter().copied().fold(0.0, f32::max)
 }
 
 #[test]

@@ -4,11 +4,15 @@
 //! and pitch law, adds its own effects and macros, and writes the registers.
 
 mod ay;
+mod esfm;
 mod fm;
 mod game_boy;
 mod hand_fed;
 mod layer;
 mod nes;
+mod opl;
+mod opll;
+mod opm;
 mod opn_line;
 mod part;
 mod pcm;
@@ -75,6 +79,15 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         ChipId::GbaMinMod => pcm::gba::BUILD_MIN_MOD,
 
         // FM with two operators or more
+        ChipId::Ym2151 | ChipId::Opz => Rig::<opm::OpmDriver>::build,
+        ChipId::Opl
+        | ChipId::OplDrums
+        | ChipId::Opl2
+        | ChipId::Opl2Drums
+        | ChipId::Opl3
+        | ChipId::Opl3Drums => Rig::<opl::OplDriver>::build,
+        ChipId::Opll | ChipId::OpllDrums | ChipId::Vrc7 => Rig::<opll::OpllDriver>::build,
+        ChipId::Esfm => Rig::<esfm::EsfmDriver>::build,
 
         // FM of the OPN line, and ADPCM
         ChipId::Ym2612

@@ -186,6 +186,10 @@ impl Macros {
         kinds.iter().filter_map(move |&kind| Some((kind, self.fresh_in(first + kind as usize)?)))
     }
 
+    pub fn fresh_of_operator(&self, place: usize, kind: OperatorMacroKind) -> Option<i32> {
+        self.fresh_in(operator_slot(place) + kind as usize)
+    }
+
     fn fresh_in(&self, slot: usize) -> Option<i32> {
         (self.fresh >> slot & 1 != 0).then(|| self.steered_value(slot))
     }

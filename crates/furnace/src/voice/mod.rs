@@ -2,6 +2,8 @@
 
 pub mod hardware_sequence;
 pub mod macros;
+pub mod octaves;
+pub mod operator_pitch;
 pub mod pitch;
 pub mod rules;
 pub mod sample;
@@ -163,7 +165,9 @@ impl Voice {
         if let Some(value) = self.macros.fresh(MacroKind::Pitch) {
             let adds_up = instrument.macros.get(MacroKind::Pitch).is_some_and(|source| source.relative);
             let from = if adds_up { self.macro_detune } else { 0 };
-            self.macro_detune = from.saturating_add(value).clamp(-MACRO_REACH, MACRO_REACH);
+            self.macro_detune = from
+                .saturating_add(value.saturating_mul(self.rules.pitch_factor))
+                .clamp(-MACRO_REACH, MACRO_REACH);
             self.pending.pitch = true;
         }
     }
@@ -188,7 +192,7 @@ impl Voice {
         if self.rules.notes_are_indices {
             base.saturating_add(self.macro_detune + self.bend.round() as i32)
         } else {
-            self.law.value(base, self.detune + self.macro_detune, self.bend)
+            self.law.value(base, self.scaled_detune() + self.macro_detune, self.bend)
         }
     }
 
@@ -296,15 +300,15 @@ impl Voice {
     }
 
     fn mark_slide(&mut self, cx: &Context, active: bool, portamento: bool) {
-        if matches!(self.rules.slide_start, SlideStart::Settles | SlideStart::RestartsMacros) {
-            if self.active && portamento && cx.compat.portamento_restarts_macros {
-                self.start_macros(cx);
-            }
-            let settles = self.rules.slide_start == SlideStart::Settles;
-            let begins = settles && active && !self.sliding && !cx.compat.broken_portamento_after_arpeggio;
-            if begins && self.macros.has(MacroKind::Arpeggio) && self.arpeggio_replaces_base(cx) {
-                self.base = self.base_of(self.note);
-            }
+        let start = self.rules.slide_start;
+        let restarts = matches!(start, SlideStart::Settles | SlideStart::RestartsMacros);
+        if restarts && self.active && portamento && cx.compat.portamento_restarts_macros {
+            self.start_macros(cx);
+        }
+        let settles = matches!(start, SlideStart::Settles | SlideStart::SettlesPitch);
+        let begins = settles && active && !self.sliding && !cx.compat.broken_portamento_after_arpeggio;
+        if begins && self.macros.has(MacroKind::Arpeggio) && self.arpeggio_replaces_base(cx) {
+            self.base = self.base_of(self.note);
         }
         self.sliding = active && self.rules.slide_start != SlideStart::Ignored;
     }

@@ -122,6 +122,10 @@ impl PitchLaw {
         }
     }
 
+    pub fn is_linear(&self) -> bool {
+        self.linear
+    }
+
     /// The base of a channel that has had no note.
     pub fn resting_base(&self) -> i32 {
         if self.linear { self.base(C0) } else { 0 }

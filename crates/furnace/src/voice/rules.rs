@@ -1,5 +1,6 @@
 //! The ways in which one chip's channels differ from another's in Furnace. Songs rely on all of them.
 
+use super::octaves::Octaves;
 use super::pitch::C0;
 use crate::file::Compat;
 
@@ -28,6 +29,10 @@ pub struct Rules {
     pub slide_factor: i32,
     /// The same in linear pitch.
     pub linear_slide_factor: i32,
+    /// Multiplies slides and the pitch macro, whatever the pitch law.
+    pub pitch_factor: i32,
+    /// For a frequency that the driver divides between a block and an F-number.
+    pub octaves: Option<Octaves>,
     pub slide_start: SlideStart,
     pub legato: Legato,
     pub arpeggio: Arpeggio,
@@ -57,6 +62,8 @@ impl Rules {
             slide_floor: C0,
             slide_factor: 1,
             linear_slide_factor: 1,
+            pitch_factor: 1,
+            octaves: None,
             slide_start: SlideStart::Settles,
             legato: Legato::AddsArpeggio,
             arpeggio: Arpeggio::Usual,
@@ -105,6 +112,8 @@ pub enum SlideStart {
     Settles,
     /// Restarts macros in songs that ask, and otherwise is `Holds`.
     RestartsMacros,
+    /// `Settles`, but never restarts macros.
+    SettlesPitch,
     /// Only keeps the arpeggio macro from replacing the base.
     Holds,
     Ignored,

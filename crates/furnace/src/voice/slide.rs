@@ -11,6 +11,10 @@ impl Voice {
         let goal = self.base_of(target.plus(self.transposition));
         let speed = speed
             * if cx.compat.linear_pitch { self.rules.linear_slide_factor } else { self.rules.slide_factor };
+        let speed = speed * self.rules.pitch_factor * self.octave_scale(self.base);
+        if self.pauses_at_octave(toward(self.base, goal, speed)) {
+            return false;
+        }
         let arrived = if let Some((blocks, span)) = self.law.sliding_blocks() {
             self.slide_across_blocks(cx, speed, goal, blocks, span)
         } else {

@@ -1,12 +1,6 @@
 //! An OPN pitch: `- - block (3 bits), F-number (11 bits)`, whose upper byte is written first.
 
-use crate::bit;
-
-/// Detune doubles every eight key codes, along this curve.
-const DETUNE_CURVE: [u32; 8] = [16, 17, 19, 20, 22, 24, 27, 29];
-/// How many key codes further along the curve detunes 1 to 3 begin.
-const DETUNE_OFFSETS: [u8; 3] = [4, 12, 16];
-const HIGHEST_DETUNED_KEY: u8 = 28;
+use crate::fm::detune::detuned;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pitch {
@@ -35,16 +29,7 @@ impl Pitch {
     #[inline]
     pub fn step(self, vibrato: i32, detune: u8, multiple: u8) -> u32 {
         let halves = (2 * self.number).wrapping_add_signed(vibrato) & 0xfff;
-        let detuned = (halves << self.block >> 2).wrapping_add_signed(self.detune(detune)) & 0x1_ffff;
-        if multiple == 0 { detuned / 2 } else { detuned * u32::from(multiple) }
-    }
-
-    /// `detune` is `negative, amount (2 bits)`.
-    #[inline]
-    fn detune(self, detune: u8) -> i32 {
-        let Some(amount) = (detune & 3).checked_sub(1) else { return 0 };
-        let place = self.key_code().min(HIGHEST_DETUNED_KEY) + DETUNE_OFFSETS[usize::from(amount)];
-        let size = (DETUNE_CURVE[usize::from(place % 8)] << (place / 8) >> 5) as i32;
-        if bit(detune, 2) { -size } else { size }
+        let step = detuned(halves << self.block >> 2, self.key_code(), detune);
+        if multiple == 0 { step / 2 } else { step * u32::from(multiple) }
     }
 }

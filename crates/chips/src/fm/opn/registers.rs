@@ -11,7 +11,7 @@
 use super::lfo::{Depths, Lfo};
 use super::pitch::Pitch;
 use crate::bit;
-use crate::fm::envelope::{Rate, Shape, Ssg};
+use crate::fm::envelope::{Shape, Ssg};
 use crate::fm::operator::Settings;
 
 const FIRST_ROW: usize = 3;
@@ -67,16 +67,12 @@ impl ChannelRegisters {
     pub fn settings(&self, operator: usize, pitch: Pitch, lfo: &Lfo, has_total_level: bool) -> Settings {
         let registers = &self.operators[operator];
         let [tuning, _, attack, decay, sustain, release, ssg] = registers.0;
-        let key_scaling = pitch.key_code() >> (3 - (attack >> 6));
-        let rates =
-            [attack, decay, sustain, release << 1 | 1].map(|rate| Rate::new(rate & 0x1f, key_scaling));
-        // Steps of 3 dB, but the last is 93 dB.
-        let sustain_level = 32 * u16::from(if release >> 4 == 15 { 31 } else { release >> 4 });
+        let shape = Shape::of_four_rates([attack, decay, sustain, release], pitch.key_code());
         let tremolo = if bit(decay, 7) { lfo.tremolo(self.depths().tremolo) } else { 0 };
         Settings {
             step: pitch.step(lfo.vibrato(self.depths().vibrato, pitch.number), tuning >> 4, tuning & 0x0f),
             attenuation: tremolo + if has_total_level { registers.total_level() } else { 0 },
-            shape: Shape { rates, sustain_level, ssg: Ssg(ssg) },
+            shape: Shape { ssg: Ssg(ssg), ..shape },
         }
     }
 }

@@ -1,6 +1,9 @@
 //! What the drivers of Yamaha's four-operator chips share: the live patch, its macros and its effects.
 
+pub mod bus;
+pub mod opl;
 pub mod opn;
+pub mod slots;
 
 use super::{BOTH_SIDES, Context};
 use crate::command::Effect;
@@ -25,7 +28,7 @@ pub const RULES: Rules = Rules {
 };
 
 pub const SET_HARD_RESET: u8 = 0x30;
-const SET_FEEDBACK: u8 = 0x11;
+pub const SET_FEEDBACK: u8 = 0x11;
 const SET_LEVEL_1: u8 = 0x12;
 const SET_LEVEL_4: u8 = 0x15;
 const SET_MULTIPLIER: u8 = 0x16;
@@ -51,6 +54,18 @@ const DIGIT_EFFECTS: [(u8, OperatorMacroKind); 6] = [
 ];
 
 const OPERATOR_MASK_MACRO: MacroKind = MacroKind::Extra4;
+
+/// Reads an effect from tables like those above: the operator, from 1 or 0 for all, its field and the value.
+pub fn operator_effect(
+    effect: Effect,
+    rates: &[(u8, OperatorMacroKind)],
+    digits: &[(u8, OperatorMacroKind)],
+) -> Option<(u8, OperatorMacroKind, u8)> {
+    let rate = rates.iter().find(|&&(all, _)| (all..=all + 4).contains(&effect.code));
+    let digit = digits.iter().find(|&&(own, _)| own == effect.code);
+    let rate = rate.map(|&(all, kind)| (effect.code - all, kind, effect.value));
+    rate.or(digit.map(|&(_, kind)| (effect.x(), kind, effect.y())))
+}
 
 #[derive(Clone, Copy)]
 pub struct FmChannel {
@@ -141,7 +156,8 @@ impl FmChannel {
     /// Takes this tick's macros for one operator, and tells whether its level is due.
     pub fn follow_operator_macros(&mut self, voice: &Voice, place: usize) -> bool {
         let mut new_level = false;
-        for (kind, value) in voice.macros.fresh_for_operator(place) {
+        let fresh = voice.macros.fresh_for_operator(place);
+        for (kind, value) in fresh.filter(|&(kind, _)| kind <= OperatorMacroKind::SsgEnvelope) {
             self.patch.operators[place][kind] = value as u8;
             new_level |= kind == OperatorMacroKind::TotalLevel;
             self.edited |= kind != OperatorMacroKind::TotalLevel;
@@ -177,11 +193,7 @@ impl FmChannel {
             // For all operators at once, Furnace takes the last detune whatever the value.
             SET_DETUNE if effect.x() == 0 => self.set(0, OperatorMacroKind::Detune, u8::MAX),
             _ => {
-                let rate = RATE_EFFECTS.into_iter().find(|&(all, _)| (all..=all + 4).contains(&code));
-                let digit = DIGIT_EFFECTS.into_iter().find(|&(own, _)| own == code);
-                let rate = rate.map(|(all, kind)| (code - all, kind, value));
-                let (operator, kind, value) =
-                    rate.or(digit.map(|(_, kind)| (effect.x(), kind, effect.y())))?;
+                let (operator, kind, value) = operator_effect(effect, &RATE_EFFECTS, &DIGIT_EFFECTS)?;
                 self.set(operator, kind, value);
             }
         }
