@@ -8,5 +8,6 @@ mod projects;
 mod real_time;
 mod sequences;
 mod songs;
+mod super_zz_zero;
 mod track;
 mod transport;

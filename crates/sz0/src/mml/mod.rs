@@ -141,7 +141,7 @@ impl Compiler<'_> {
         } else if cursor.eat("*") {
             let name =
                 cursor.take().ok_or_else(|| cursor.fault("expected the character that names the macro"))?;
-            self.macros.insert(name, cursor.take_while(|letter| letter != ';').chars().collect());
+            self.macros.insert(name, cursor.take_while(|letter| letter != ';').trim_end().chars().collect());
         } else if !cursor.eat("@") {
             self.add_to_tracks(cursor)?;
         } else if cursor.eat("vVuU") {

@@ -26,7 +26,7 @@ impl Ports for Log {
 
 /// Runs one frame a second, and looks at the machine after each. `*.` logs the top of the stack.
 fn run<T>(text: &str, frames: usize, look: impl Fn(&Machine) -> T) -> (Vec<T>, Vec<(u16, u16)>) {
-    let head = "#TEMPO 60\n@1 = \"a\" u8 10 0\n@2 = \"a\" u8 30\n*. %0 %%F8 \n";
+    let head = "#TEMPO 60\n@1 = \"a\" u8 10 0\n@2 = \"a\" u8 30.2\n*. %0 %%F8 \n";
     let bank = Bank::new(mml::compile("", &format!("{head}{text}"), &mut Ramp).unwrap());
     let (mut machine, mut log) = (Machine::new(&bank, &bank.music.songs[&0]), Log::default());
     let seen = (0..frames).map(|_| {
