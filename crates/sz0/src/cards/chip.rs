@@ -22,7 +22,6 @@ pub type Registers = [u16; REMEMBERED_PORTS];
 pub struct Board<C> {
     pub chip: fn(u32) -> C,
     pub clock_hz: u32,
-    pub gain: f32,
     /// What the ports hold before they are written.
     pub idle: u16,
     pub write: fn(&mut C, u16, u16),
@@ -156,7 +155,7 @@ impl<C: Chip + Send> Card for ChipCard<C> {
             for ((done, frame), [left, right]) in (0..).zip(&mut bus[..frames]).zip(sound) {
                 let fade =
                     self.frames_left.map_or(1.0, |left| (left - done) as f32 / self.fade_frames as f32);
-                let gain = gain * self.board.gain * fade;
+                let gain = gain * fade;
                 *frame = [frame[0] + left * gain, frame[1] + right * gain];
             }
         }

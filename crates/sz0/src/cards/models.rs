@@ -1,9 +1,9 @@
 //! What each card is made of, and what its ports mean.
 
-use bellows_chips::{Chip, Sn76489, SnModel};
+use bellows_chips::{Chip, Esfm, Opl, OplModel, Sn76489, SnModel};
 use bellows_core::MIDI_CHANNELS;
 
-use super::chip::Board;
+use super::chip::{Board, Registers};
 use super::midi::MidiCard;
 use super::{CardKind, Model};
 
@@ -20,7 +20,10 @@ impl CardKind {
                 Model { voices: MIDI_CHANNELS, build: |setup| Box::new(MidiCard::new(setup, true)) }
             }
             Self::Sn76496 => Model { voices: Sn76489::CHANNELS, build: |setup| SN76496.build(setup) },
-            Self::Opl2 | Self::Opl3 | Self::Esfm | Self::Sid | Self::Saa1099 => return None,
+            Self::Opl2 => Model { voices: opl::CHANNELS_PER_BANK, build: |setup| OPL2.build(setup) },
+            Self::Opl3 => Model { voices: 2 * opl::CHANNELS_PER_BANK, build: |setup| OPL3.build(setup) },
+            Self::Esfm => Model { voices: Esfm::CHANNELS, build: |setup| ESFM.build(setup) },
+            Self::Sid | Self::Saa1099 => return None,
         })
     }
 }
@@ -44,6 +47,64 @@ pub mod opl {
     }
 }
 
+/// For a chip whose ports are its registers.
+fn write_register(chip: &mut impl Chip, port: u16, value: u16) {
+    chip.write(port, value as u8);
+}
+
+/// In cycles for each sample. The block lies above the number's top two bits.
+fn fm_pitch(low: u16, high: u16) -> f64 {
+    f64::from(u32::from((high & 3) << 8 | low & 0xFF) << (high >> 2 & 7)) * opl::FINEST_PITCH
+}
+
+fn opl_pitch(registers: &Registers, voice: usize) -> Option<f64> {
+    let [low, high] = [opl::NUMBER, opl::KEY].map(|port| registers[usize::from(port + opl::offset(voice))]);
+    (high & opl::KEY_ON != 0).then(|| fm_pitch(low, high))
+}
+
+const OPL2_CLOCKS_PER_SAMPLE: f64 = 72.0;
+const OPL3_CLOCKS_PER_SAMPLE: f64 = 288.0;
+
+const OPL2: Board<Opl> = Board {
+    chip: |_| Opl::new(OplModel::Ym3812),
+    clock_hz: NTSC_CLOCK_HZ,
+    idle: 0,
+    write: write_register,
+    // The hi-hat shares its channel with the snare drum, and the cymbal with the tom.
+    voice_of: |level| match Opl::DRUM_LEVELS {
+        [hi_hat, snare, _, _] if level == hi_hat => snare,
+        [_, _, tom, cymbal] if level == cymbal => tom,
+        _ => level,
+    },
+    pitch: |registers, voice| Some(opl_pitch(registers, voice)? / OPL2_CLOCKS_PER_SAMPLE),
+};
+
+const OPL3: Board<Opl> = Board {
+    chip: |_| Opl::new(OplModel::Ymf262),
+    clock_hz: 4 * NTSC_CLOCK_HZ,
+    pitch: |registers, voice| Some(opl_pitch(registers, voice)? / OPL3_CLOCKS_PER_SAMPLE),
+    ..OPL2
+};
+
+/// In its native mode. A channel's pitch is taken to be that of its last operator.
+const ESFM: Board<Esfm> = Board {
+    chip: |_| Esfm::default(),
+    clock_hz: OPL3.clock_hz,
+    idle: 0,
+    write: write_register,
+    voice_of: |level| level,
+    pitch: |registers, voice| {
+        const CHANNEL_PORTS: usize = 32;
+        const LAST_NUMBER: usize = 28;
+        const KEYS: usize = 0x240;
+        /// The channels after this one have a key for each half.
+        const LAST_WHOLE: usize = 15;
+        let key = registers[KEYS + voice + voice.saturating_sub(LAST_WHOLE)];
+        let number = voice * CHANNEL_PORTS + LAST_NUMBER;
+        (key & 1 != 0).then(|| fm_pitch(registers[number], registers[number + 1]) / OPL3_CLOCKS_PER_SAMPLE)
+    },
+};
+
 const SN_SILENT: u16 = 15;
 const SN_NOISE_PORT: u16 = 6;
 
@@ -51,7 +112,6 @@ const SN_NOISE_PORT: u16 = 6;
 const SN76496: Board<Sn76489> = Board {
     chip: |clock_hz| Sn76489::new(SnModel::Sn76496, clock_hz),
     clock_hz: NTSC_CLOCK_HZ,
-    gain: 1.0,
     idle: SN_SILENT,
     write: |chip, port, value| {
         if port <= SN_NOISE_PORT + 1 {

@@ -7,10 +7,13 @@ use super::sinc::{Filter, MOST_TAPS};
 use crate::music::Wave;
 
 const SAMPLE_UNIT: f32 = 1.0 / 32_768.0;
+const REACH: i64 = MOST_TAPS as i64;
 
 pub struct Sample {
     data: Vec<i16>,
     looped: Option<Range<i64>>,
+    /// What is played round the point where the loop wraps, from [`MOST_TAPS`] before it.
+    seam: Vec<i16>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,7 +27,12 @@ pub struct Cursor {
 impl Sample {
     pub fn new(wave: &Wave) -> Self {
         let looped = wave.looped().map(|looped| looped.start as i64..looped.end as i64);
-        Self { data: wave.codec.decode(&wave.data), looped }
+        let data = wave.codec.decode(&wave.data);
+        let around = |Range { start, end }: Range<i64>| {
+            (-REACH..REACH).map(move |offset| (start + offset.rem_euclid(end - start)) as usize)
+        };
+        let seam = looped.clone().into_iter().flat_map(around).map(|index| data[index]).collect();
+        Self { data, looped, seam }
     }
 
     pub fn loops(&self) -> bool {
@@ -92,6 +100,12 @@ impl Sample {
         let high = if wraps_at_end { end } else { self.data.len() as i64 };
         if first >= low && first + room.len() as i64 <= high {
             return &self.data[first as usize..][..room.len()];
+        }
+        if wraps_at_end && (has_looped || first >= start) && first < end {
+            let before_seam = if first < start { start } else { end } - first;
+            if before_seam <= REACH {
+                return &self.seam[(REACH - before_seam) as usize..][..room.len()];
+            }
         }
         let mut filled = 0;
         while filled < room.len() {

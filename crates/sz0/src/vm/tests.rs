@@ -38,7 +38,7 @@ fn run<T>(text: &str, frames: usize, look: impl Fn(&Machine) -> T) -> (Vec<T>, V
 }
 
 fn logged(track: &str) -> Vec<u16> {
-    run(&format!("A {track}"), 20, |_| ()).1.into_iter().map(|(_, value)| value).collect()
+    run(&format!("A {track}"), 30, |_| ()).1.into_iter().map(|(_, value)| value).collect()
 }
 
 fn amplitudes(envelope: &str, notes: &str) -> Vec<f32> {

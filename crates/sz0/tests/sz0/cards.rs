@@ -35,6 +35,33 @@ fn every_card_plays_in_tune() {
     assert_plays_a("#EX-MIDI\nC @79 o4 a1", 2);
     assert_plays_a("#EX-MT32\nC @76 o4 a1", 3);
     assert_plays_a(&writes("SN76496", &[(2, 254), (3, 0)]), 1);
+    assert_plays_a("#EX-OPL2\nE o4 a1", 4);
+    assert_plays_a("#EX-OPL3\nR o4 a1", 17);
+    let last_operator = [0x21, 0, 0xF0, 0x0F, 0x44, 0x12, 0x30, 0xE0];
+    let esfm: Vec<_> = (17 * 32 + 24..).zip(last_operator).chain([(0x252, 1), (0x253, 1)]).collect();
+    assert_plays_a(&writes("ESFM", &esfm), 17);
+}
+
+#[test]
+fn opl_tracks_strike_again_and_follow_patches_and_volume() {
+    let piano = load("#EX-OPL2\nA @1 o4 c1 c1");
+    assert_eq!(Deck::new(&*piano).notes(9.0), [(0.0, 60), (2.0, 60)]);
+    let audio = render(&*piano, 2.2);
+    assert!(peak(part(&audio, 2.0, 2.2)) > 1.5 * peak(part(&audio, 1.8, 2.0)));
+
+    let play = |settings: &str| render(&*load(&format!("#EX-OPL3\nJ {settings} o4 c")), 0.3);
+    assert!((peak(&play("v.5")) / peak(&play("")) - 0.5).abs() < 0.02);
+    for patch in 1..8 {
+        assert!(difference(&play(&format!("@{}", patch - 1)), &play(&format!("@{patch}"))) > 0.2);
+    }
+}
+
+#[test]
+fn a_card_without_a_chip_is_named_in_a_warning() {
+    assert_eq!(
+        load("#EX-SAA1099\nA w").info().warnings,
+        ["the SAA1099 card is not emulated, so channel 1 is silent"]
+    );
 }
 
 #[test]
