@@ -6,6 +6,7 @@ mod opl;
 mod opm;
 mod sn76489;
 mod trace;
+mod wave_unit;
 mod wavetable;
 mod wavetable_streams;
 mod ym2612;

@@ -91,6 +91,8 @@ pub struct Opn {
     operators: [SplitOperator; OPERATOR_COUNT],
     is_split: bool,
     split_changed: bool,
+    /// The operators may have overwritten the patch of the whole channel.
+    whole_needs_instrument: bool,
     operators_have_macros: bool,
     any_operator_sets_feedback: bool,
     hard_reset: HardReset,
@@ -100,6 +102,8 @@ pub struct Opn {
 struct SplitOperator {
     pan: u8,
     hard_reset: bool,
+    /// By its instrument. The operator mask does not reach a split channel.
+    is_enabled: bool,
     /// Its part of the patch may have been overwritten while the channel was whole.
     needs_instrument: bool,
 }
@@ -109,13 +113,15 @@ impl Opn {
     pub fn new(setup: &Setup, clocks_per_sample: u32, is_split: bool) -> Self {
         let mut registers = Registers::default();
         registers.set(LFO, LFO_ON);
-        let operator = SplitOperator { pan: BOTH_SIDES, hard_reset: false, needs_instrument: false };
+        let operator =
+            SplitOperator { pan: BOTH_SIDES, hard_reset: false, is_enabled: true, needs_instrument: false };
         Self {
             registers,
             channels: [FmChannel::default(); CHANNELS],
             operators: [operator; OPERATOR_COUNT],
             is_split,
             split_changed: is_split,
+            whole_needs_instrument: false,
             operators_have_macros: !setup.flags().bool("noExtMacros", false),
             any_operator_sets_feedback: setup.flags().bool("fbAllOps", false),
             hard_reset: HardReset::new(clocks_per_sample),
@@ -194,6 +200,7 @@ impl Opn {
         if (stage, effect.code) == (Stage::RowStart, SET_SPLIT) && self.is_split != (effect.value != 0) {
             (self.is_split, self.split_changed) = (!self.is_split, true);
             self.operators.iter_mut().for_each(|operator| operator.needs_instrument = true);
+            self.whole_needs_instrument = true;
         }
     }
 
@@ -236,6 +243,7 @@ impl Opn {
         let (source, takes_feedback) = (&cx.instrument(voice.instrument).fm, self.sets_feedback(role));
         let state = &mut self.channels[channel];
         let mut changed = std::mem::take(&mut voice.instrument_changed);
+        changed |= role == Role::Channel(SPLIT_CHANNEL) && std::mem::take(&mut self.whole_needs_instrument);
         if let Role::Operator(operator) = role {
             changed |= std::mem::take(&mut self.operators[operator].needs_instrument);
             if changed {
@@ -246,6 +254,7 @@ impl Opn {
                 merged.feedback = if takes_feedback { source.feedback } else { old.feedback };
                 state.load(&merged);
                 state.pan = self.operators[operator].pan;
+                self.operators[operator].is_enabled = source.operators[place].enabled;
             }
         } else if changed {
             state.load(source);

@@ -114,7 +114,7 @@ impl Opn {
         if resets {
             self.hasten_release(chip, SPLIT_CHANNEL, operator);
         }
-        split.held |= bit(voice.active) & self.channels[SPLIT_CHANNEL].keyed_operators;
+        split.held |= bit(voice.active && self.operators[operator].is_enabled);
         split.lifted |= bit(pending.key_on || pending.key_off);
         split.waiting |= bit(resets);
         split.strikes |= pending.key_on;
