@@ -64,3 +64,33 @@ impl UpCounter {
         times as u32
     }
 }
+
+/// Restarts only when its count equals the period, so a period that it has passed makes it go all
+/// the way round its `RANGE` first.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct WrapCounter<const RANGE: u32> {
+    elapsed: u32,
+}
+
+impl<const RANGE: u32> WrapCounter<RANGE> {
+    #[inline]
+    pub fn clocks_to_match(self, period: u32) -> u32 {
+        if self.elapsed < period { period - self.elapsed } else { RANGE + period - self.elapsed }
+    }
+
+    /// Keeps it from going round.
+    pub fn hasten(&mut self, period: u32) {
+        self.elapsed = self.elapsed.min(period - 1);
+    }
+
+    /// Returns how often it matched.
+    #[inline]
+    pub fn advance(&mut self, clocks: u32, period: u32) -> u32 {
+        let Some(past) = clocks.checked_sub(self.clocks_to_match(period)) else {
+            self.elapsed = (self.elapsed + clocks) % RANGE;
+            return 0;
+        };
+        self.elapsed = past % period;
+        past / period + 1
+    }
+}

@@ -5,19 +5,30 @@
 
 mod ay;
 mod divider;
+mod field;
+mod filtered;
 mod fm;
 mod game_boy;
 mod nes;
 mod noise;
 mod opn_fm;
 pub mod pcm;
+mod phase;
+mod pokey;
+mod polynomial;
 mod sampled;
+mod sid;
+pub mod sid3;
 mod sn76489;
+pub mod sound_unit;
 mod staircase;
+mod state_variable;
+mod tia;
 mod wavetable;
 mod ym2612;
 
 pub use ay::{Ay, Ay8930, AyModel};
+pub use field::Field;
 pub use fm::esfm::Esfm;
 pub use fm::opl::{Opl, OplModel};
 pub use fm::opll::{Opll, OpllModel};
@@ -26,7 +37,10 @@ pub use fm::opn::OpnChannel;
 pub use game_boy::{GameBoy, GameBoyModel};
 pub use nes::{Mmc5, Nes, NesRegion};
 pub use opn_fm::OpnFm;
+pub use pokey::Pokey;
+pub use sid::{Sid, SidModel};
 pub use sn76489::{Sn76489, SnModel};
+pub use tia::{Tia, TiaMixing};
 pub use wavetable::{
     BubbleSystem, Fds, N163, Namco, NamcoModel, PcEngine, PcEngineModel, Scc, SccModel, Sm8521, Vera,
     VeraModel, VirtualBoy, Vrc6, WonderSwan,

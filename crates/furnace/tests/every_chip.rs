@@ -33,6 +33,9 @@ const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[
     (ChipId::Ga20, Some(10.0)),
     (ChipId::K007232, Some(10.0)),
     (ChipId::Nes, Some(4.0)),
+    // Dividers of about 100, which Furnace rounds down, and of about 16.
+    (ChipId::Pokey, Some(18.0)),
+    (ChipId::Tia, Some(55.0)),
     // Its step for these notes is about 40 to 60.
     (ChipId::Ymz280b, Some(20.0)),
     // These play every sample at one rate.
@@ -62,6 +65,7 @@ fn plain(chip: ChipId) -> Module {
 fn held_tone(kind: InstrumentType) -> Instrument {
     let mut instrument = Instrument { kind, ..Instrument::fallback(kind) };
     instrument.game_boy.envelope.period = 0;
+    (instrument.c64.sustain, instrument.sid3.sustain) = (15, 255);
     instrument.esfm.operators.iter_mut().for_each(|operator| operator.fine_tune = 0);
     for operator in &mut instrument.fm.operators {
         (operator.multiplier, operator.detune, operator.decay_rate, operator.sustain) = (1, 3, 0, 1);

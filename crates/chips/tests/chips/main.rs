@@ -1,10 +1,14 @@
+mod atari;
 mod ay;
 mod contract;
+mod filtered_streams;
 mod game_boy;
 mod nes;
 mod opl;
 mod opm;
+mod sid;
 mod sn76489;
+mod sound_unit;
 mod trace;
 mod wave_unit;
 mod wavetable;

@@ -16,9 +16,14 @@ mod opm;
 mod opn_line;
 mod part;
 mod pcm;
+mod pokey;
 mod registers;
 mod setup;
+mod sid;
+mod sid3;
 mod sn76489;
+mod sound_unit;
+mod tia;
 mod wavetable;
 mod ym2612;
 
@@ -44,6 +49,11 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         ChipId::Ay8910 | ChipId::Ay8930 => Rig::<ay::AyDriver>::build,
 
         // Filtered oscillators
+        ChipId::Sid6581 | ChipId::Sid6581Pcm | ChipId::Sid8580 | ChipId::Sid2 => Rig::<sid::SidDriver>::build,
+        ChipId::Sid3 => Rig::<sid3::Sid3Driver>::build,
+        ChipId::SoundUnit => Rig::<sound_unit::SoundUnitDriver>::build,
+        ChipId::Tia => Rig::<tia::TiaDriver>::build,
+        ChipId::Pokey => Rig::<pokey::PokeyDriver>::build,
 
         // Wavetables
         ChipId::VirtualBoy => Rig::<wavetable::VirtualBoyDriver>::build,

@@ -167,7 +167,7 @@ impl Macros {
 
     /// The latest value of a macro that the note's instrument has.
     pub fn latest(&self, kind: MacroKind) -> Option<i32> {
-        self.has(kind).then_some(self.runners[kind as usize].value)
+        self.has(kind).then(|| self.steered_value(kind as usize))
     }
 
     pub fn has(&self, kind: MacroKind) -> bool {

@@ -15,7 +15,7 @@ use crate::command::{Command, Tone};
 use crate::drivers::Context;
 use crate::file::{ARPEGGIO_FIXED_BIT, Instrument, MacroKind};
 use macros::Macros;
-use pitch::{C0, OCTAVE, PitchLaw, STEPS_PER_SEMITONE};
+use pitch::{C0, OCTAVE, PitchLaw};
 use rules::{Arpeggio, Legato, Rules, SlideStart};
 
 /// Arpeggio and pitch macros stop here, far beyond any chip's range.
@@ -184,11 +184,7 @@ impl Voice {
         if self.note.is_raw() {
             return self.base + self.macro_detune;
         }
-        let steps_per_semitone = if self.rules.notes_are_indices { 1 } else { STEPS_PER_SEMITONE };
-        let base = match self.arpeggio {
-            ArpeggioStep::Offset(semitones) => self.base.saturating_add(semitones * steps_per_semitone),
-            ArpeggioStep::Fixed(semitones) => (C0 + semitones) * steps_per_semitone,
-        };
+        let base = self.arpeggiated_base();
         if self.rules.notes_are_indices {
             base.saturating_add(self.macro_detune + self.bend.round() as i32)
         } else {
@@ -210,6 +206,28 @@ impl Voice {
     /// The volume after the macro, or zero between notes.
     pub fn heard_volume(&self) -> i32 {
         if self.active { self.output_volume } else { 0 }
+    }
+
+    /// The base under the arpeggio macro, without fine pitch.
+    pub fn arpeggiated_base(&self) -> i32 {
+        let steps_per_semitone = if self.rules.notes_are_indices { 1 } else { self.law.steps_per_semitone() };
+        match self.arpeggio {
+            ArpeggioStep::Offset(semitones) => self.base.saturating_add(semitones * steps_per_semitone),
+            ArpeggioStep::Fixed(semitones) => (C0 + semitones) * steps_per_semitone,
+        }
+    }
+
+    /// The semitones from C-0 at which the arpeggio macro holds the note, if it does.
+    pub fn fixed_arpeggio(&self) -> Option<i32> {
+        if let ArpeggioStep::Fixed(semitones) = self.arpeggio { Some(semitones) } else { None }
+    }
+
+    pub fn detune(&self) -> i32 {
+        self.detune
+    }
+
+    pub fn is_sliding(&self) -> bool {
+        self.sliding
     }
 
     /// The written note, moved by the arpeggio macro if that gave a value on this tick.
@@ -326,6 +344,7 @@ impl Voice {
 
     fn arpeggio_replaces_base(&self, cx: &Context) -> bool {
         let old = !cx.compat.linear_pitch || cx.compat.old_arpeggio_strategy;
+        let old = old && self.rules.arpeggio != Arpeggio::AlwaysOffsets;
         (old || self.rules.arpeggio == Arpeggio::AlwaysReplacesBase) && !self.note.is_raw()
     }
 

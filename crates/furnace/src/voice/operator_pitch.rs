@@ -52,6 +52,17 @@ impl Voice {
         self.steps_under(None, 0).saturating_add(self.detune + self.macro_detune).saturating_add(bend)
     }
 
+    /// The pitch of a second oscillator with this value of an arpeggio macro of its own, whose fixed
+    /// notes count from the lowest. For linear pitch only.
+    pub fn second_pitch(&self, arpeggio: i32) -> i32 {
+        if self.note.is_raw() {
+            return self.base;
+        }
+        let step = ArpeggioStep::of(arpeggio);
+        let base = self.steps_under(Some(step), if matches!(step, ArpeggioStep::Fixed(_)) { -C0 } else { 0 });
+        self.law.value(base, self.detune + self.macro_detune, self.bend)
+    }
+
     fn steps_under(&self, arpeggio: Option<ArpeggioStep>, semitones: i32) -> i32 {
         match arpeggio.unwrap_or(self.arpeggio) {
             ArpeggioStep::Offset(offset) => {

@@ -37,10 +37,15 @@ pub struct PitchLaw {
 
 #[derive(Clone, Copy, Debug)]
 enum Shape {
-    Period { ladder: Ladder, even_top: Option<EvenTop> },
+    Period {
+        ladder: Ladder,
+        even_top: Option<EvenTop>,
+    },
     Frequency(Ladder),
     Exact,
     Blocks(Blocks),
+    /// So many to a semitone.
+    Steps(i32),
 }
 
 /// Furnace rounds one octave of semitones and halves it for the others. Songs that tune envelopes
@@ -106,6 +111,16 @@ impl Tuning {
 }
 
 impl PitchLaw {
+    /// For a driver that makes its own register values from steps of a semitone, in either pitch mode.
+    pub fn steps(per_semitone: i32) -> Self {
+        Self { linear: false, anchor: 0.0, shape: Shape::Steps(per_semitone) }
+    }
+
+    /// In a base that is not a register value.
+    pub fn steps_per_semitone(&self) -> i32 {
+        if let Shape::Steps(steps) = self.shape { steps } else { STEPS_PER_SEMITONE }
+    }
+
     /// Gives every period from `period` down a note of its own, so that all can be reached.
     #[must_use]
     pub fn with_even_top(mut self, period: i32) -> Self {
@@ -146,6 +161,7 @@ impl PitchLaw {
             }
             Shape::Frequency(ladder) => self.rung(ladder, note).0,
             Shape::Exact => self.unrounded(f64::from(note)) as i32,
+            Shape::Steps(steps) => note * steps,
             Shape::Blocks(blocks) => blocks.split(self.unrounded(f64::from(note)) as i32, note),
         }
     }
@@ -153,15 +169,15 @@ impl PitchLaw {
     /// The register value for a base that effects raise by `offset`, in the base's own unit, and
     /// the keyboard by `bend` semitones.
     pub fn value(&self, base: i32, offset: i32, bend: f32) -> i32 {
-        if self.linear {
-            let bend = (bend * STEPS_PER_SEMITONE as f32).round() as i32;
+        if self.linear || matches!(self.shape, Shape::Steps(_)) {
+            let bend = (bend * self.steps_per_semitone() as f32).round() as i32;
             return self.linear_value(base.saturating_add(offset).saturating_add(bend));
         }
         let bend = (f64::from(bend) / f64::from(OCTAVE)).exp2();
         let shifted = |value: i32| (f64::from(value.saturating_add(offset)) * bend).round() as i32;
         match self.shape {
             Shape::Period { .. } => (f64::from(base.saturating_sub(offset)) / bend).round() as i32,
-            Shape::Frequency(_) | Shape::Exact => shifted(base),
+            Shape::Frequency(_) | Shape::Exact | Shape::Steps(_) => shifted(base),
             Shape::Blocks(blocks) => blocks.settle(
                 shifted(blocks.number(base)).max(0),
                 base >> blocks.bits,
@@ -191,6 +207,7 @@ impl PitchLaw {
             }
             Shape::Frequency(ladder) => self.between_rungs(ladder, steps),
             Shape::Exact => exact(),
+            Shape::Steps(_) => steps,
             Shape::Blocks(blocks) => blocks.split(exact(), note),
         }
     }

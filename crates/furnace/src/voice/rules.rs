@@ -135,4 +135,5 @@ pub enum Arpeggio {
     /// As an offset in linear pitch, and by replacing the base in period pitch and old songs.
     Usual,
     AlwaysReplacesBase,
+    AlwaysOffsets,
 }

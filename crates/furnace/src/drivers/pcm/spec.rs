@@ -163,7 +163,7 @@ impl PanLaw {
         }
     }
 
-    pub(super) fn of_command(self, left: u8, right: u8) -> [i32; 2] {
+    pub fn of_command(self, left: u8, right: u8) -> [i32; 2] {
         match self {
             Self::Fixed => self.centre(),
             Self::Switches => sides_of(pan_switches(left, right).into()),
