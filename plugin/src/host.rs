@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use bellows_core::Block;
-use bellows_engine::{Event, HostTime, Keys};
+use bellows_core::{Block, MIDI_CHANNELS};
+use bellows_engine::{Event, Expression, HostTime, Keys};
 use nice_plug::prelude::{AuxiliaryBuffers, Buffer, NoteEvent, Transport};
 
 /// Passes on only what the host said. nice-plug's methods would make up beats from seconds, and
@@ -19,27 +19,84 @@ pub fn time(transport: &Transport) -> HostTime {
     }
 }
 
-pub fn event(event: NoteEvent<()>) -> Option<(usize, Event)> {
-    /// nice-plug scales a bend's 14 bits to 0..1, which puts their centre just above a half.
-    const BEND_MAX: f32 = 16_383.0;
-    let translated = match event {
-        NoteEvent::NoteOn { channel, key, velocity, .. } => {
-            Event::NoteOn { channel: channel.number().unwrap_or(0), key: key.number()?, velocity }
+const KEYS: usize = 128;
+
+/// The ID of the last note on each key, as CLAP may name a note by that alone.
+pub struct Notes(Box<[Option<i32>]>);
+
+impl Default for Notes {
+    fn default() -> Self {
+        Self(vec![None; MIDI_CHANNELS * KEYS].into())
+    }
+}
+
+impl Notes {
+    pub fn event(&mut self, event: NoteEvent<()>) -> Option<(usize, Event)> {
+        /// nice-plug scales a bend's 14 bits to 0..1, which puts their centre just above a half.
+        const BEND_MAX: f32 = 16_383.0;
+        let keys = |key: Option<u8>| self.keys(&event, key);
+        let expression = |key, kind, value| Some(Event::Expression { keys: keys(key)?, kind, value });
+        let translated = match event {
+            NoteEvent::NoteOn { voice_id, channel, key, velocity, .. } => {
+                let (channel, key) = (channel.number().unwrap_or(0), key.number()?);
+                self.remember(voice_id.id(), usize::from(channel) * KEYS + usize::from(key));
+                Event::NoteOn { channel, key, velocity }
+            }
+            NoteEvent::NoteOff { key, .. } => Event::NoteOff(keys(key.number())?),
+            NoteEvent::Choke { key, .. } => Event::Choke(keys(key.number())?),
+            NoteEvent::PolyTuning { key, tuning, .. } => {
+                expression(key.number(), Expression::Tuning, tuning)?
+            }
+            NoteEvent::PolyVolume { key, gain, .. } => expression(key.number(), Expression::Volume, gain)?,
+            NoteEvent::PolyPan { key, pan, .. } => expression(key.number(), Expression::Pan, pan)?,
+            NoteEvent::PolyVibrato { key, vibrato, .. } => {
+                expression(key.number(), Expression::Vibrato, vibrato)?
+            }
+            NoteEvent::PolyExpression { key, expression: swell, .. } => {
+                expression(key.number(), Expression::Swell, swell)?
+            }
+            NoteEvent::PolyBrightness { key, brightness, .. } => {
+                expression(key.number(), Expression::Brightness, brightness)?
+            }
+            NoteEvent::PolyPressure { key, pressure, .. } => {
+                expression(key.number(), Expression::Pressure, pressure)?
+            }
+            NoteEvent::MidiChannelPressure { channel, pressure, .. } => {
+                Event::Pressure { channel, value: pressure }
+            }
+            NoteEvent::MidiCC { channel, cc, value, .. } => Event::Controller { channel, number: cc, value },
+            NoteEvent::MidiPitchBend { channel, value, .. } => {
+                Event::bend(channel, (value * BEND_MAX).round() as u16)
+            }
+            NoteEvent::MidiProgramChange { channel, program, .. } => Event::Program { channel, program },
+            _ => return None,
+        };
+        Some((event.timing() as usize, translated))
+    }
+
+    /// Hosts use an ID again once its note is over.
+    fn remember(&mut self, id: Option<i32>, place: usize) {
+        if let Some(old) = id.and_then(|id| self.place_of(id)) {
+            self.0[old] = None;
         }
-        NoteEvent::NoteOff { channel, key, .. } => {
-            Event::NoteOff(Keys { channel: channel.number(), key: key.number() })
+        if let Some(slot) = self.0.get_mut(place) {
+            *slot = id;
         }
-        NoteEvent::Choke { channel, key, .. } => {
-            Event::Choke(Keys { channel: channel.number(), key: key.number() })
+    }
+
+    fn place_of(&self, id: i32) -> Option<usize> {
+        self.0.iter().position(|&known| known == Some(id))
+    }
+
+    fn keys(&self, event: &NoteEvent<()>, key: Option<u8>) -> Option<Keys> {
+        let channel = event.channel().and_then(|channel| channel.number());
+        match event.voice_id().and_then(|voice| voice.id()) {
+            Some(id) if key.is_none() || channel.is_none() => {
+                self.place_of(id).map(|place| Keys::one((place / KEYS) as u8, (place % KEYS) as u8))
+            }
+            _ => Some(Keys { channel, key }),
         }
-        NoteEvent::MidiCC { channel, cc, value, .. } => Event::Controller { channel, number: cc, value },
-        NoteEvent::MidiPitchBend { channel, value, .. } => {
-            Event::bend(channel, (value * BEND_MAX).round() as u16)
-        }
-        NoteEvent::MidiProgramChange { channel, program, .. } => Event::Program { channel, program },
-        _ => return None,
-    };
-    Some((event.timing() as usize, translated))
+    }
 }
 
 /// Copies the start of each bus to `part` of its output.

@@ -25,6 +25,7 @@ const AUXILIARY_NAMES: [&str; 16] = [
 struct Bellows<const MULTI: bool> {
     params: Arc<BellowsParams>,
     engine: Option<Engine>,
+    notes: host::Notes,
     /// Lets a test show that the allocation check can fail. Never set in a release build.
     allocates_on_purpose: bool,
 }
@@ -50,6 +51,7 @@ impl<const MULTI: bool> Plugin for Bellows<MULTI> {
         ..AudioIOLayout::const_default()
     }];
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const MIDI_OUTPUT: MidiConfig = MidiConfig::MidiCCs;
     /// Several times a host's start-up burst, which is every controller on every channel.
     const INPUT_EVENT_CAPACITY: usize = 16_384;
 
@@ -99,8 +101,9 @@ impl<const MULTI: bool> Plugin for Bellows<MULTI> {
         if self.allocates_on_purpose {
             drop(std::hint::black_box(Box::new(0)));
         }
-        let (time, settings) = (host::time(context.transport()), self.params.settings());
-        let events = std::iter::from_fn(|| context.next_event()).filter_map(host::event);
+        let time = host::time(context.transport());
+        let settings = self.params.settings(|part| engine.uses_part(part));
+        let events = std::iter::from_fn(|| context.next_event()).filter_map(|event| self.notes.event(event));
         let played = catch_unwind(AssertUnwindSafe(|| {
             engine.process(time, &settings, main.samples(), events, |part, buses| {
                 host::write(buses, main, auxiliary, &part);
@@ -110,6 +113,12 @@ impl<const MULTI: bool> Plugin for Bellows<MULTI> {
         if played.is_err() {
             engine.abandon_players();
             host::silence(main, auxiliary);
+        }
+        for &(frame, message) in engine.midi_output() {
+            if let Ok(event) = NoteEvent::from_midi(frame as u32, &message) {
+                // A host that takes no events has nothing that listens to them.
+                context.try_send_event(event).ok();
+            }
         }
         // A sleeping plugin would miss the transport's start, and an idle block costs next to nothing.
         ProcessStatus::KeepAlive

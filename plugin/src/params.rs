@@ -1,14 +1,17 @@
 //! Parameters and state. Projects depend on every ID, range and list of choices here: add, never change.
 
+mod part;
+
 use std::sync::{Arc, Mutex};
 
-use bellows_engine::{KeyboardSettings, Session, Settings, SongSettings, SyncMode, Worker};
+use bellows_engine::{PARTS, PartSettings, Session, Settings, SongSettings, SyncMode, Worker};
 use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::*;
 use serde_json::Value;
 
-const PARTS: usize = 1;
-pub const LAST_INSTRUMENT: i32 = 255;
+pub use self::part::{LAST_INSTRUMENT, PartParams};
+
+const CENTS_PER_SEMITONE: f32 = 100.0;
 const FURTHEST_START: f32 = 1024.0;
 
 #[derive(Params)]
@@ -27,6 +30,13 @@ pub struct BellowsParams {
     pub looping: BoolParam,
     #[id = "host_value"]
     pub host_value: IntParam,
+    #[id = "tuning"]
+    pub tuning: FloatParam,
+    #[id = "midi_output"]
+    pub midi_output: BoolParam,
+    /// With one of our own, a host goes on sending the ends of notes while the plugin is bypassed.
+    #[id = "bypass"]
+    pub bypass: BoolParam,
     /// Each part's IDs end in its number, as in `instrument_1`.
     #[nested(array, group = "Part")]
     pub parts: [PartParams; PARTS],
@@ -39,16 +49,6 @@ pub struct BellowsParams {
     /// The editor's width and height in points, once it has been opened.
     #[persist = "window"]
     pub window: Mutex<Option<[f32; 2]>>,
-}
-
-#[derive(Params)]
-pub struct PartParams {
-    #[id = "instrument"]
-    pub instrument: IntParam,
-    #[id = "bend_range"]
-    pub bend_range: IntParam,
-    #[id = "mono"]
-    pub mono: BoolParam,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Enum)]
@@ -145,26 +145,13 @@ impl Default for BellowsParams {
                 .with_value_to_string(Arc::new(|beats| (beats + 0.0).to_string())),
             looping: BoolParam::new("Loop", true),
             host_value: IntParam::new("Host value", 0, IntRange::Linear { min: 0, max: u16::MAX.into() }),
-            parts: std::array::from_fn(|index| PartParams::new(index + 1)),
+            tuning: part::linear("Tuning", -CENTS_PER_SEMITONE, CENTS_PER_SEMITONE, " cents"),
+            midi_output: BoolParam::new("MIDI output", true),
+            bypass: BoolParam::new("Bypass", false).make_bypass(),
+            parts: std::array::from_fn(PartParams::new),
             edited: BoolParam::new("Edit marker", false).non_automatable().hide_in_generic_ui(),
             project: ProjectField(Worker::new(Session::new(bellows_furnace::default_instruments().into()))),
             window: Mutex::new(None),
-        }
-    }
-}
-
-impl PartParams {
-    fn new(number: usize) -> Self {
-        let name = |what: &str| format!("Part {number} {what}");
-        Self {
-            instrument: IntParam::new(
-                name("instrument"),
-                0,
-                IntRange::Linear { min: 0, max: LAST_INSTRUMENT },
-            ),
-            bend_range: IntParam::new(name("bend range"), 2, IntRange::Linear { min: 0, max: 48 })
-                .with_unit(" st"),
-            mono: BoolParam::new(name("mono"), false),
         }
     }
 }
@@ -178,11 +165,12 @@ impl BellowsParams {
         self.worker().session()
     }
 
-    pub fn settings(&self) -> Settings {
-        let [part] = &self.parts;
+    /// Reads the parameters only of the parts that are in use.
+    pub fn settings(&self, uses_part: impl Fn(usize) -> bool) -> Settings {
+        let (tuning, is_bypassed) = (self.tuning.value() / CENTS_PER_SEMITONE, self.bypass.value());
         Settings {
             song: SongSettings {
-                enabled: self.song.value(),
+                enabled: self.song.value() && !is_bypassed,
                 sync: match self.sync.value() {
                     SyncChoice::Lock => SyncMode::Lock,
                     SyncChoice::Scale => SyncMode::Scale,
@@ -193,12 +181,11 @@ impl BellowsParams {
                 loops: (!self.looping.value()).then_some(0),
                 host_value: self.host_value.value() as u16,
             },
-            keyboard: KeyboardSettings {
-                instrument: part.instrument.value() as usize,
-                bend_range: part.bend_range.value() as f32,
-                mono: part.mono.value(),
-            },
-            gain: util::db_to_gain(self.gain.value()),
+            parts: std::array::from_fn(|part| {
+                if uses_part(part) { self.parts[part].settings(tuning) } else { PartSettings::default() }
+            }),
+            sends_midi: self.midi_output.value(),
+            gain: if is_bypassed { 0.0 } else { util::db_to_gain(self.gain.value()) },
         }
     }
 }

@@ -5,11 +5,13 @@ use serde_json::Value;
 
 use crate::listen::{assert_onsets, assert_same, melody, peak};
 use crate::songs::metronome;
-use crate::track::{RATE, Track, instance, project};
+use crate::track::{NOTE_ON, RATE, Track, instance, project};
 
 /// As the first release saved it: the metronome's second subsong with the drone muted, and `SETTINGS`.
 /// Never write it anew; add another for each new version.
 const STATE_V1: &str = include_str!("fixtures/state-v1.json");
+/// The same with parts: the second has the metronome as its own file, a fifth up. Its SoundFont is missing.
+const STATE_V2: &str = include_str!("fixtures/state-v2.json");
 
 /// Each parameter's ID in the state, its name, and a value for it.
 const SETTINGS: [(&str, &str, &str); 10] = [
@@ -49,8 +51,9 @@ fn edited_track() -> Track {
     let file = Embedded::pack(&bellows_engine::open(&path).unwrap().files).unwrap();
     folder.close().unwrap();
 
-    let channels = vec![ChannelMix::default(), ChannelMix { muted: true, output: None }];
-    let mut track = Track::with(STEREO, &Project { file: Some(file), subsong: 1, channels }, RATE);
+    let channels = vec![ChannelMix::default(), ChannelMix { muted: true, ..ChannelMix::default() }];
+    let mut track =
+        Track::with(STEREO, &Project { file: Some(file), subsong: 1, channels, ..Project::default() }, RATE);
     for (_, name, value) in SETTINGS {
         track.set(name, value);
     }
@@ -123,6 +126,36 @@ fn a_state_of_version_1_still_opens() {
             id.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) << 1 >> 1;
         assert!(parameters.contains(&(hash, name.into(), value.into())), "{id} is not in {parameters:?}");
     }
+}
+
+#[test]
+fn a_state_of_version_1_becomes_one_omni_part() {
+    let mut track = restored(&with_length(STATE_V2), RATE);
+    track.instance.restore(&with_length(STATE_V1)).unwrap();
+    let saved = saved_project(&mut track.instance);
+    assert_eq!(saved["version"], 2);
+    assert_eq!(Project::from_json(&saved).unwrap().parts, Project::default().parts);
+    track.set("Song", "Off");
+    track.processor.send_midi(0, [NOTE_ON + 1, 60, 127]);
+    assert_onsets(&track.record(RATE / 4), RATE, &[0.0]);
+}
+
+#[test]
+fn a_state_of_version_2_still_opens_and_keeps_its_missing_soundfont() {
+    let mut track = restored(&with_length(STATE_V2), RATE);
+    assert_sounds_as_edited(&mut track, RATE);
+    let state: Value = serde_json::from_str(STATE_V2).unwrap();
+    let project: Value = serde_json::from_str(state["fields"]["project"].as_str().unwrap()).unwrap();
+    assert_eq!(saved_project(&mut track.instance), project);
+
+    let note_on_part = |channel: u8| {
+        let mut track = restored(&with_length(STATE_V2), RATE);
+        track.set("Song", "Off");
+        track.set("Part 1 channel", "1");
+        track.processor.send_midi(0, [NOTE_ON + channel, 60, 127]);
+        melody(&track.record(RATE / 4), RATE)[0]
+    };
+    assert_eq!(note_on_part(1), note_on_part(0) - 12 + 7);
 }
 
 #[test]

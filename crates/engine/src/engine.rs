@@ -1,22 +1,24 @@
-//! The audio thread's side: one song and one keyboard, mixed.
+//! The audio thread's side: one song and the parts, mixed.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use bellows_core::{Block, MAX_BLOCK, SILENCE};
 
-use crate::keyboard::Keyboard;
-use crate::mix::{self, DECLICK_SECONDS, Ramp, frames_in};
+use crate::exchange::AUDITIONS;
+use crate::keyboard::HOST_CHANNELS;
+use crate::mix::{self, DECLICK_SECONDS, GAIN_GLIDE_SECONDS, Ramp, frames_in};
+use crate::part::Part;
+use crate::relay::Relay;
 use crate::seat::Seat;
 use crate::transport::{Deck, Playhead};
-use crate::{Event, Exchange, HostTime, KeyboardSettings, SongSettings, Voices};
-
-const GAIN_GLIDE_SECONDS: f64 = 0.02;
+use crate::{Event, Exchange, HostTime, PARTS, PartSettings, SongSettings};
 
 /// What stays fixed for the life of an engine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub sample_rate: u32,
-    /// Stereo outputs, at least one. The keyboard plays on the first.
+    /// Stereo outputs, at least one.
     pub buses: usize,
 }
 
@@ -24,14 +26,16 @@ pub struct Layout {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
     pub song: SongSettings,
-    pub keyboard: KeyboardSettings,
+    pub parts: [PartSettings; PARTS],
+    /// Whether the song's notes go to [`Engine::midi_output`].
+    pub sends_midi: bool,
     /// Linear.
     pub gain: f32,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { song: SongSettings::default(), keyboard: KeyboardSettings::default(), gain: 1.0 }
+        Self { song: SongSettings::default(), parts: Default::default(), sends_midi: false, gain: 1.0 }
     }
 }
 
@@ -45,17 +49,20 @@ pub struct Engine {
     song: Seat<Deck>,
     song_channels: usize,
     routes_revision: Option<u32>,
-    keyboard: Keyboard,
-    voices: Seat<Voices>,
+    relay: Relay,
+    parts: Box<[Part]>,
     was_restarted: bool,
     gain: Ramp,
     buses: Box<[Block]>,
     scratch: Box<[Block]>,
+    part_scratch: Box<[Block; 2]>,
 }
 
 impl Engine {
     /// Silent until players are sent through `exchange`.
     pub fn new(layout: Layout, exchange: Arc<Exchange>) -> Self {
+        // Keys that were clicked while nothing played must not sound now.
+        while exchange.auditions.pop().is_some() {}
         let buses: Box<[Block]> = vec![[SILENCE; MAX_BLOCK]; layout.buses.max(1)].into();
         Self {
             sample_rate: layout.sample_rate,
@@ -65,11 +72,12 @@ impl Engine {
             song: Seat::empty(),
             song_channels: 0,
             routes_revision: None,
-            keyboard: Keyboard::new(layout.sample_rate),
-            voices: Seat::empty(),
+            relay: Relay::new(),
+            parts: (0..PARTS).map(|_| Part::new(layout.sample_rate)).collect(),
             was_restarted: false,
             gain: Ramp::steady(1.0),
             scratch: buses.clone(),
+            part_scratch: Box::new([[SILENCE; MAX_BLOCK]; 2]),
             buses,
         }
     }
@@ -83,7 +91,21 @@ impl Engine {
     /// Gives up the players after one of them has panicked.
     pub fn abandon_players(&mut self) {
         self.song.abandon(&self.exchange.songs.old);
-        self.voices.abandon(&self.exchange.voices.old);
+        for (part, lane) in self.parts.iter_mut().zip(&self.exchange.parts) {
+            part.voices.abandon(&lane.old);
+        }
+        self.relay.end_song(&mut self.parts, self.now);
+    }
+
+    /// False for a part whose settings the next block will not look at.
+    pub fn uses_part(&self, part: usize) -> bool {
+        let found = self.parts.get(part).zip(self.exchange.parts.get(part));
+        found.is_some_and(|(part, lane)| part.voices.current.is_some() || !lane.new.is_empty())
+    }
+
+    /// The MIDI messages that the song played in the last block, each with its frame.
+    pub fn midi_output(&self) -> &[(usize, [u8; 3])] {
+        &self.relay.sent
     }
 
     /// Renders one block of the host's. `events` come in order, each with its frame in the block.
@@ -99,12 +121,14 @@ impl Engine {
         let host = host.plausible();
         self.take_deliveries();
         self.follow(host, settings);
+        self.play_auditions();
+        self.relay.sent.clear();
         let mut events = events.peekable();
         let mut done = 0;
         loop {
             while let Some((_, event)) = events.next_if(|&(frame, _)| frame <= done || done == frames) {
-                if let Some(voices) = &mut self.voices.current {
-                    self.keyboard.handle(event, voices, self.now);
+                for part in &mut self.parts {
+                    part.hear(event, self.now);
                 }
             }
             if done == frames {
@@ -112,20 +136,36 @@ impl Engine {
             }
             let until = events.peek().map_or(frames, |&(frame, _)| frame.min(frames));
             let length = self.advance().min((until - done).min(MAX_BLOCK) as u64) as usize;
+            self.relay.send(done);
             self.render(length);
             output(done..done + length, &self.buses);
             done += length;
         }
         let song_time = self.song.current.as_ref().and_then(|deck| deck.position(&self.playhead, self.now));
         self.exchange.report(host.tempo, song_time);
+        for (part, count) in self.parts.iter().zip(&self.exchange.held_notes) {
+            count.store(
+                part.voices.current.as_ref().map_or(0, |voices| voices.held() as u8),
+                Ordering::Relaxed,
+            );
+        }
+    }
+
+    fn play_auditions(&mut self) {
+        for (part, event) in std::iter::from_fn(|| self.exchange.auditions.pop()).take(AUDITIONS) {
+            if let Some(part) = self.parts.get_mut(part) {
+                part.play(event, self.now);
+            }
+        }
     }
 
     fn take_deliveries(&mut self) {
         let fade_frames = frames_in(DECLICK_SECONDS, self.sample_rate);
-        let Exchange { songs, voices, .. } = &*self.exchange;
+        let Exchange { songs, parts, .. } = &*self.exchange;
         if self.song.make_room(&songs.old)
-            && let Some(delivery) = songs.new.pop()
+            && let Some(delivery) = songs.receive()
         {
+            self.relay.end_song(&mut self.parts, self.now);
             self.song_channels = delivery.as_ref().map_or(0, |&(_, channels)| channels);
             self.routes_revision = None;
             let mut deck = delivery.map(|(song, _)| Deck::new(song, self.sample_rate));
@@ -135,15 +175,14 @@ impl Engine {
             }
             self.song.replace(deck, if is_sounding { fade_frames } else { 0 });
         }
-        if self.voices.make_room(&voices.old)
-            && let Some(delivery) = voices.new.pop()
-        {
-            self.voices.replace(Some(delivery), fade_frames);
+        for (part, lane) in self.parts.iter_mut().zip(parts) {
+            part.take_delivery(lane);
         }
 
         let revision = Some(self.exchange.routes_revision());
         if let Some(deck) = self.song.current.as_mut().filter(|_| revision != self.routes_revision) {
             self.routes_revision = revision;
+            self.relay.assign(self.exchange.players(), &mut self.parts, self.now);
             for (channel, bus) in self.exchange.routes().take(self.song_channels).enumerate() {
                 deck.route(channel, bus.map(|bus| if bus < self.buses.len() { bus } else { 0 }));
             }
@@ -160,12 +199,15 @@ impl Engine {
             deck.configure(settings.song, &self.playhead, self.now);
         }
         let was_restarted = std::mem::take(&mut self.was_restarted);
-        if let Some(voices) = &mut self.voices.current {
-            if was_restarted && was_playing && jumped {
-                self.keyboard.release_all(voices);
+        // Not every host ends its notes and lifts its pedal when it stops.
+        let may_miss_ends = was_playing && (!self.playhead.is_playing() || was_restarted && jumped);
+        for (part, settings) in self.parts.iter_mut().zip(&settings.parts) {
+            if may_miss_ends {
+                part.release(HOST_CHANNELS, self.now);
             }
-            self.keyboard.configure(settings.keyboard, voices, self.now);
+            part.configure(settings, self.now);
         }
+        self.relay.set_sending(settings.sends_midi);
         self.gain = match self.now {
             0 => Ramp::steady(settings.gain),
             _ => self.gain.towards(settings.gain, frames_in(GAIN_GLIDE_SECONDS, self.sample_rate)),
@@ -179,10 +221,10 @@ impl Engine {
             self.playhead.wrap(now);
             self.song.current.iter_mut().for_each(Deck::lose_position);
         }
+        let mut listener = |event| self.relay.pass(event, &mut self.parts, now);
         let limits = [
             self.playhead.loop_end().map(|end| end - now),
-            self.song.current.as_mut().map(|deck| deck.advance(&self.playhead, now)),
-            self.voices.current.as_mut().map(|voices| self.keyboard.advance(voices, now)),
+            self.song.current.as_mut().map(|deck| deck.advance(&self.playhead, now, &mut listener)),
         ];
         limits.into_iter().flatten().min().unwrap_or(u64::MAX).max(1)
     }
@@ -194,12 +236,9 @@ impl Engine {
             deck.render(buses, frames);
         }
         self.song.render_leaving(buses, scratch, frames, |deck, buses| deck.render(buses, frames));
-        if let Some(voices) = &mut self.voices.current {
-            voices.render(&mut buses[0][..frames]);
+        for part in &mut self.parts {
+            part.render(buses, &mut self.part_scratch, frames, self.now);
         }
-        self.voices.render_leaving(&mut buses[..1], &mut scratch[..1], frames, |voices, buses| {
-            voices.render(&mut buses[0][..frames]);
-        });
         self.gain.apply(buses, frames);
         mix::remove_non_finite(buses, frames);
         self.now += frames as u64;

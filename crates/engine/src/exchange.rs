@@ -6,12 +6,15 @@ use atomic_float::AtomicF64;
 use bellows_core::Song;
 use crossbeam::queue::ArrayQueue;
 
-use crate::Voices;
 use crate::transport::Deck;
+use crate::{Event, PARTS, Voices};
 
 /// How many of a song's channels can be muted or routed. Any others stay on the main output.
 pub const MAX_CHANNELS: usize = 256;
 const MUTED: u8 = u8::MAX;
+const NO_PART: u8 = u8::MAX;
+/// How many of the editor's events can wait for the next block.
+pub(crate) const AUDITIONS: usize = 256;
 /// Each delivery first empties the way back, so it holds at most the playing and the fading one.
 const RETURNS: usize = 4;
 
@@ -32,6 +35,11 @@ impl<New, Old> Lane<New, Old> {
         self.new.force_push(player);
     }
 
+    pub fn receive(&self) -> Option<New> {
+        // Looking is cheaper than trying, and nearly every block finds nothing.
+        if self.new.is_empty() { None } else { self.new.pop() }
+    }
+
     fn collect(&self) {
         while self.old.pop().is_some() {}
     }
@@ -40,9 +48,15 @@ impl<New, Old> Lane<New, Old> {
 /// A song, or none, with the number of its channels.
 pub(crate) type SongDelivery = Option<(Box<dyn Song>, usize)>;
 
+/// A part is off while it has no voices.
+pub(crate) type PartLane = Lane<Option<Voices>, Voices>;
+
 pub struct Exchange {
     pub(crate) songs: Lane<SongDelivery, Deck>,
-    pub(crate) voices: Lane<Voices, Voices>,
+    pub(crate) parts: [PartLane; PARTS],
+    pub(crate) auditions: ArrayQueue<(usize, Event)>,
+    pub(crate) held_notes: [AtomicU8; PARTS],
+    players: [AtomicU8; MAX_CHANNELS],
     routes: [AtomicU8; MAX_CHANNELS],
     routes_revision: AtomicU32,
     /// Not a number while unknown, as is the next.
@@ -54,7 +68,10 @@ impl Default for Exchange {
     fn default() -> Self {
         Self {
             songs: Lane::new(),
-            voices: Lane::new(),
+            parts: std::array::from_fn(|_| Lane::new()),
+            auditions: ArrayQueue::new(AUDITIONS),
+            held_notes: [const { AtomicU8::new(0) }; _],
+            players: [const { AtomicU8::new(NO_PART) }; _],
             routes: [const { AtomicU8::new(0) }; _],
             routes_revision: AtomicU32::new(0),
             host_tempo: AtomicF64::new(f64::NAN),
@@ -73,14 +90,28 @@ impl Exchange {
         self.songs.send(None);
     }
 
-    pub fn send_voices(&self, voices: Voices) {
-        self.voices.send(voices);
+    /// Gives a part its voices, or switches it off.
+    pub fn send_part(&self, part: usize, voices: Option<Voices>) {
+        if let Some(lane) = self.parts.get(part) {
+            lane.send(voices);
+        }
+    }
+
+    /// Plays an event on one part, whatever its channel, with the next block: for an on-screen keyboard.
+    /// While the host does not process, the oldest give way, so the end of a note is never lost alone.
+    pub fn audition(&self, part: usize, event: Event) {
+        self.auditions.force_push((part, event));
+    }
+
+    /// How many of a part's notes a key or the pedal held after the last block.
+    pub fn held_notes(&self, part: usize) -> usize {
+        self.held_notes.get(part).map_or(0, |count| count.load(Ordering::Relaxed).into())
     }
 
     /// Frees the players that the audio thread has finished with.
     pub fn collect(&self) {
         self.songs.collect();
-        self.voices.collect();
+        self.parts.iter().for_each(Lane::collect);
     }
 
     /// Gives each of the song's channels its bus, or mutes it. A bus that does not exist means the first.
@@ -88,6 +119,15 @@ impl Exchange {
         for (channel, route) in self.routes.iter().enumerate() {
             let code = |bus: usize| u8::try_from(bus).ok().filter(|&code| code != MUTED).unwrap_or(0);
             route.store(bus_of(channel).map_or(MUTED, code), Ordering::Relaxed);
+        }
+        self.routes_revision.fetch_add(1, Ordering::Release);
+    }
+
+    /// Names the part, if any, that plays the notes of each of the song's channels.
+    pub fn set_players(&self, part_of: impl Fn(usize) -> Option<usize>) {
+        for (channel, player) in self.players.iter().enumerate() {
+            let part = part_of(channel).and_then(|part| u8::try_from(part).ok());
+            player.store(part.unwrap_or(NO_PART), Ordering::Relaxed);
         }
         self.routes_revision.fetch_add(1, Ordering::Release);
     }
@@ -108,6 +148,10 @@ impl Exchange {
     pub(crate) fn routes(&self) -> impl Iterator<Item = Option<usize>> {
         let codes = self.routes.iter().map(|route| route.load(Ordering::Relaxed));
         codes.map(|code| (code != MUTED).then_some(code.into()))
+    }
+
+    pub(crate) fn players(&self) -> impl Iterator<Item = Option<u8>> {
+        self.players.iter().map(|player| Some(player.load(Ordering::Relaxed)).filter(|&part| part != NO_PART))
     }
 
     pub(crate) fn report(&self, host_tempo: Option<f64>, song_time: Option<f64>) {

@@ -16,6 +16,10 @@ impl<Player> Seat<Player> {
         Self { current: None, leaving: None, fade: Ramp::steady(0.0) }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.current.is_none() && self.leaving.is_none()
+    }
+
     /// Sends a player that has faded back to be dropped. True if [`Self::replace`] may be called.
     pub fn make_room(&mut self, way_back: &ArrayQueue<Player>) -> bool {
         if self.fade.is_silent() {

@@ -54,7 +54,7 @@ impl Panels<'_> {
     }
 
     pub fn keyboard(&self, ui: &mut Ui) {
-        let [part] = &self.params.parts;
+        let [part, ..] = &self.params.parts;
         ui.label(theme::caption("Keyboard"));
         ui.horizontal(|ui| {
             controls::switch(ui, self.setter, &part.mono, "Mono");
@@ -128,7 +128,7 @@ impl Panels<'_> {
                 let before = self.view.project.channel(channel);
                 let mut is_heard = !before.muted;
                 ui.checkbox(&mut is_heard, name);
-                let mix = ChannelMix { muted: !is_heard, output: self.output(ui, channel, before) };
+                let mix = ChannelMix { muted: !is_heard, output: self.output(ui, channel, before), ..before };
                 if mix != before {
                     edit = Some(SongEdit::Channel(channel, mix));
                 }

@@ -18,8 +18,7 @@ pub fn one_note(key: u8, seconds: f64) -> Performance {
 
 pub fn read_midi(path: &Path) -> Result<Performance> {
     let (events, seconds) = smf::events(&read_limited(path, MAX_FILE_BYTES)?)?;
-    let played = events
-        .iter()
-        .filter_map(|timed| Some((timed.seconds, Event::from_message(timed.channel, timed.message)?)));
+    let played =
+        events.iter().map(|timed| (timed.seconds, Event::from_message(timed.channel, timed.message)));
     Ok(played.chain([(seconds, Event::NoteOff(Keys::default()))]).collect())
 }

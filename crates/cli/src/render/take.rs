@@ -139,8 +139,9 @@ impl Take {
             instrument < count,
             "there is no instrument {instrument}: the file has {count}, counted from 0"
         );
-        self.settings.keyboard.instrument = instrument;
-        exchange.send_voices(Voices::new(document, options.rate, if midi.is_some() { VOICES } else { 1 })?);
+        self.settings.parts[0].keyboard.instrument = instrument;
+        let voices = if midi.is_some() { VOICES } else { 1 };
+        exchange.send_part(0, Some(Voices::new(document, options.rate, voices)?));
 
         let note = one_note(options.note.unwrap_or(MIDDLE_C), options.hold);
         let performance = midi.unwrap_or(&note);

@@ -1,15 +1,18 @@
 //! The controllers of one MIDI channel, and what they add up to for a note.
 
-use bellows_core::{ACCENTS, Controls};
+use bellows_core::ACCENTS;
 
 use super::Event;
+use super::gesture::Gesture;
+use crate::mix::balance;
 
 const MODULATION: u8 = 1;
-const DATA_ENTRY: u8 = 6;
+pub const DATA_ENTRY: u8 = 6;
 const VOLUME: u8 = 7;
 const PAN: u8 = 10;
 const EXPRESSION: u8 = 11;
 const SUSTAIN: u8 = 64;
+const BRIGHTNESS: u8 = 74;
 const UNREGISTERED_LOW: u8 = 98;
 const UNREGISTERED_HIGH: u8 = 99;
 const REGISTERED_LOW: u8 = 100;
@@ -20,13 +23,15 @@ const RESET_CONTROLLERS: u8 = 121;
 pub const ALL_NOTES_OFF: u8 = 123;
 /// MIDI's eight general purpose controllers.
 const ACCENT_CONTROLLERS: [u8; ACCENTS] = [16, 17, 18, 19, 80, 81, 82, 83];
-/// Pitch bend, numbered as one more controller.
+/// Pitch bend and channel pressure, numbered as two more controllers.
 pub const BEND: u8 = 128;
+pub const PRESSURE: u8 = 129;
 
 const BEND_RANGE_PARAMETER: [Option<u8>; 2] = [Some(0); 2];
+const MPE_PARAMETER: [Option<u8>; 2] = [Some(6), Some(0)];
+const GENERAL_MIDI_BEND: f32 = 2.0;
 const WIDEST_BEND: f32 = 48.0;
-const VIBRATO_SEMITONES: f32 = 0.5;
-const PAN_CENTRE: f32 = 64.0 / Event::DATA_MAX as f32;
+const CENTRE: f32 = 64.0 / Event::DATA_MAX as f32;
 /// Nobody moves this many different controllers on one frame.
 const BURST_CONTROLLERS: usize = 64;
 
@@ -35,7 +40,11 @@ pub struct Controllers {
     bend: f32,
     /// Semitones, if the track has overruled the setting.
     pub bend_range: Option<f32>,
-    pub modulation: f32,
+    /// How many member channels this one has as an MPE master, if the track has said.
+    pub zone_members: Option<u8>,
+    modulation: f32,
+    pressure: f32,
+    brightness: f32,
     volume: f32,
     expression: f32,
     pan: f32,
@@ -49,10 +58,13 @@ impl Default for Controllers {
         Self {
             bend: 0.0,
             bend_range: None,
+            zone_members: None,
             modulation: 0.0,
+            pressure: 0.0,
+            brightness: 0.0,
             volume: 1.0,
             expression: 1.0,
-            pan: PAN_CENTRE,
+            pan: 0.0,
             pedal: false,
             accents: [0.0; ACCENTS],
             registered_parameter: [None; 2],
@@ -61,27 +73,34 @@ impl Default for Controllers {
 }
 
 impl Controllers {
-    /// `vibrato` is the position of the note's vibrato, from -1 to 1.
-    pub fn controls(&self, bend_range: f32, vibrato: f32) -> Controls {
+    /// As a song expects them, whatever the settings say.
+    pub fn general_midi() -> Self {
+        Self { bend_range: Some(GENERAL_MIDI_BEND), ..Self::default() }
+    }
+
+    pub(super) fn gesture(&self, bend_range: f32) -> Gesture {
         // General MIDI's curve: 40 log10 of each value, in decibels.
         let level = (self.volume * self.expression).powi(2);
-        let sides = [(1.0 - self.pan) / (1.0 - PAN_CENTRE), self.pan / PAN_CENTRE];
-        Controls {
-            bend: self.bend * self.bend_range.unwrap_or(bend_range)
-                + vibrato * self.modulation * VIBRATO_SEMITONES,
-            gain: sides.map(|side| side.min(1.0) * level),
+        Gesture {
+            bend: self.bend * self.bend_range.unwrap_or(bend_range),
+            vibrato: self.modulation,
+            gain: balance(self.pan).map(|side| side * level),
+            brightness: self.brightness,
+            pressure: self.pressure,
             accents: self.accents,
-            ..Controls::default()
         }
     }
 
-    fn set(&mut self, number: u8, value: f32) {
+    pub fn set(&mut self, number: u8, value: f32) {
+        let from_centre = (value - CENTRE) / if value > CENTRE { 1.0 - CENTRE } else { CENTRE };
         let byte = (value * f32::from(Event::DATA_MAX)).round();
         match number {
             BEND => self.bend = value,
             MODULATION => self.modulation = value,
             VOLUME => self.volume = value,
-            PAN => self.pan = value,
+            PAN => self.pan = from_centre,
+            BRIGHTNESS => self.brightness = from_centre,
+            PRESSURE => self.pressure = value,
             EXPRESSION => self.expression = value,
             SUSTAIN => self.pedal = value > 0.5,
             REGISTERED_LOW => self.registered_parameter[0] = Some(byte as u8),
@@ -90,9 +109,10 @@ impl Controllers {
             DATA_ENTRY if self.registered_parameter == BEND_RANGE_PARAMETER => {
                 self.bend_range = Some(byte.min(WIDEST_BEND));
             }
+            DATA_ENTRY if self.registered_parameter == MPE_PARAMETER => self.zone_members = Some(byte as u8),
             RESET_CONTROLLERS => {
-                let Self { bend_range, volume, pan, .. } = *self;
-                *self = Self { bend_range, volume, pan, ..Self::default() };
+                let Self { bend_range, zone_members, brightness, volume, pan, .. } = *self;
+                *self = Self { bend_range, zone_members, brightness, volume, pan, ..Self::default() };
             }
             _ => {
                 if let Some(accent) = ACCENT_CONTROLLERS.iter().position(|&accent| accent == number) {
@@ -108,7 +128,7 @@ impl Controllers {
 struct Batch {
     frame: u64,
     before: Controllers,
-    seen: [bool; BEND as usize + 1],
+    seen: [bool; PRESSURE as usize + 1],
     count: usize,
 }
 

@@ -2,6 +2,8 @@
 
 use bellows_core::Message;
 
+use super::channel::{BEND, PRESSURE};
+
 /// Channels count from 0 to 15; velocities and controller values run from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
@@ -27,6 +29,33 @@ pub enum Event {
         channel: u8,
         program: u8,
     },
+    /// Aftertouch for a whole channel.
+    Pressure {
+        channel: u8,
+        value: f32,
+    },
+    Expression {
+        keys: Keys,
+        kind: Expression,
+        value: f32,
+    },
+}
+
+/// What can be sent to one note alone. Values run from 0 to 1 where nothing else is said.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expression {
+    /// Semitones.
+    Tuning,
+    /// A linear gain, up to 4.
+    Volume,
+    /// From -1 to 1.
+    Pan,
+    Vibrato,
+    /// As the expression controller.
+    Swell,
+    /// At a half, the instrument's own.
+    Brightness,
+    Pressure,
 }
 
 /// The notes that an event is meant for; `None` matches any.
@@ -54,10 +83,9 @@ impl Event {
     /// The highest value of a MIDI data byte.
     pub const DATA_MAX: u8 = 127;
 
-    /// `None` for pressure, which the keyboard does not follow.
-    pub fn from_message(channel: u8, message: Message) -> Option<Self> {
+    pub fn from_message(channel: u8, message: Message) -> Self {
         let share = |value: u8| f32::from(value) / f32::from(Self::DATA_MAX);
-        Some(match message {
+        match message {
             Message::NoteOn { key, velocity } => Self::NoteOn { channel, key, velocity: share(velocity) },
             Message::NoteOff { key } => Self::NoteOff(Keys::one(channel, key)),
             Message::Controller { number, value } => {
@@ -65,8 +93,26 @@ impl Event {
             }
             Message::Bend(bits) => Self::bend(channel, bits),
             Message::Program(program) => Self::Program { channel, program },
-            Message::KeyPressure { .. } | Message::Pressure(_) => return None,
-        })
+            Message::Pressure(value) => Self::Pressure { channel, value: share(value) },
+            Message::KeyPressure { key, pressure } => Self::Expression {
+                keys: Keys::one(channel, key),
+                kind: Expression::Pressure,
+                value: share(pressure),
+            },
+        }
+    }
+
+    /// The channel, number and value of anything that sets a channel's controllers.
+    pub(crate) fn as_controller(self) -> Option<(u8, u8, f32)> {
+        let found = match self {
+            Self::Controller { channel, number: number @ ..BEND, value } => {
+                (channel, number, value.clamp(0.0, 1.0))
+            }
+            Self::Bend { channel, value } => (channel, BEND, value.clamp(-1.0, 1.0)),
+            Self::Pressure { channel, value } => (channel, PRESSURE, value.clamp(0.0, 1.0)),
+            _ => return None,
+        };
+        Some(found).filter(|(.., value)| !value.is_nan())
     }
 
     /// A pitch bend from its 14 bits.

@@ -35,6 +35,11 @@ impl Embedded {
         })
     }
 
+    /// Whether this is the same file as `old`, read again.
+    pub fn replaces(&self, old: Option<&Self>) -> bool {
+        old.is_some_and(|old| (&old.name, &old.path) == (&self.name, &self.path))
+    }
+
     pub fn unpack(&self) -> Result<Files, LoadError> {
         let mut bytes_left = MAX_FILE_BYTES;
         let bytes = inflate(&self.content, &mut bytes_left)?;

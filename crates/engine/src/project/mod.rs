@@ -1,24 +1,40 @@
 //! What a DAW project keeps of an instance besides its parameters. Every version of this is read for
-//! ever: add fields with defaults, and raise [`VERSION`] only when the meaning of an old one changes.
+//! ever: add fields with defaults, and raise [`VERSION`] when an older Bellows would lose them.
 
 mod embedded;
+mod part;
 pub mod preset;
+mod reference;
 
 use bellows_core::LoadError;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 pub use self::embedded::Embedded;
+pub use self::part::{Bank, PartSetup};
+pub use self::reference::Reference;
+use crate::PARTS;
 
-pub const VERSION: u64 = 1;
+/// Version 1 had one keyboard and no SoundFont, which is what the defaults of the later fields say.
+pub const VERSION: u64 = 2;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Project {
     pub file: Option<Embedded>,
     pub subsong: usize,
     /// By the song's channel; those past the end have the default.
     pub channels: Vec<ChannelMix>,
+    pub parts: [PartSetup; PARTS],
+    /// What General MIDI songs play on, in place of the built-in sounds.
+    pub soundfont: Option<Reference>,
+}
+
+impl Default for Project {
+    fn default() -> Self {
+        let parts = std::array::from_fn(|part| PartSetup { enabled: part == 0, ..PartSetup::default() });
+        Self { file: None, subsong: 0, channels: Vec::new(), parts, soundfont: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,6 +43,8 @@ pub struct ChannelMix {
     pub muted: bool,
     /// The bus, of which 0 is the main output. By default channel `n` takes bus `n + 1`, if there is one.
     pub output: Option<usize>,
+    /// The part, from 0, whose instrument plays the channel's notes while that part is on.
+    pub part: Option<usize>,
 }
 
 impl ChannelMix {
@@ -40,10 +58,16 @@ impl Project {
         self.channels.get(channel).copied().unwrap_or_default()
     }
 
-    /// The bus that a channel is heard on, unless it is muted.
+    /// The bus that a channel is heard on, unless it is muted or a part plays it.
     pub fn bus_of(&self, channel: usize) -> Option<usize> {
         let mix = self.channel(channel);
-        (!mix.muted).then_some(mix.bus(channel))
+        (!mix.muted && self.part_of(channel).is_none()).then_some(mix.bus(channel))
+    }
+
+    /// The part that plays a channel's notes.
+    pub fn part_of(&self, channel: usize) -> Option<usize> {
+        let mix = self.channel(channel);
+        mix.part.filter(|&part| !mix.muted && self.parts.get(part).is_some_and(|setup| setup.enabled))
     }
 
     pub fn to_json(&self) -> Value {
@@ -54,7 +78,7 @@ impl Project {
 
     pub fn from_json(json: &Value) -> Result<Self, LoadError> {
         match json["version"].as_u64() {
-            Some(VERSION) => Self::deserialize(json).map_err(|error| damaged(&error)),
+            Some(1..=VERSION) => Self::deserialize(json).map_err(|error| damaged(&error)),
             Some(version) if version > VERSION => {
                 Err(LoadError::new(format!("it was saved by a newer Bellows (state version {version})")))
             }

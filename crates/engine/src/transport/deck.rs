@@ -1,6 +1,6 @@
 //! One song, started, moved and stopped as the playhead demands.
 
-use bellows_core::{Block, Song};
+use bellows_core::{Block, MidiEvent, Song};
 
 use super::pace::Pace;
 use super::playhead::{AGREEMENT_SECONDS, WOBBLE_SECONDS};
@@ -92,11 +92,13 @@ impl Deck {
     }
 
     /// Carries out what is due on frame `now`. Returns how many frames may be rendered, at least one.
-    pub fn advance(&mut self, playhead: &Playhead, now: u64) -> u64 {
+    /// `listener` is told the notes that the song plays.
+    pub fn advance(&mut self, playhead: &Playhead, now: u64, listener: &mut impl FnMut(MidiEvent)) -> u64 {
         if self.cue == Cue::Lost {
             self.locate(playhead, now);
+            self.report(listener);
         }
-        let until_event = self.play_events(playhead, now) - now;
+        let until_event = self.play_events(playhead, now, listener) - now;
         self.tail.map_or(until_event, |tail| until_event.min(tail.frames_to_decision()))
     }
 
@@ -113,6 +115,10 @@ impl Deck {
             self.tail = None;
             self.gain = Ramp::steady(1.0);
         }
+    }
+
+    fn report(&mut self, listener: &mut impl FnMut(MidiEvent)) {
+        std::iter::from_fn(|| self.song.next_midi()).for_each(listener);
     }
 
     fn pace<'a>(&'a self, playhead: &'a Playhead) -> Pace<'a> {
@@ -170,13 +176,14 @@ impl Deck {
     }
 
     /// Returns the frame after `now` on which there is more to do.
-    fn play_events(&mut self, playhead: &Playhead, now: u64) -> u64 {
+    fn play_events(&mut self, playhead: &Playhead, now: u64, listener: &mut impl FnMut(MidiEvent)) -> u64 {
         if self.cue == Cue::Waiting {
             let due = self.pace(playhead).frame_of(0.0);
             if due > now {
                 return due;
             }
             self.start(0.0, playhead);
+            self.report(listener);
         }
         if now >= self.window_end {
             self.window_end = (now + 1).next_multiple_of(WINDOW_FRAMES);
@@ -202,6 +209,7 @@ impl Deck {
                 let speed = self.pace(playhead).speed_at(time);
                 self.song.step(speed);
             }
+            self.report(listener);
         }
         u64::MAX
     }

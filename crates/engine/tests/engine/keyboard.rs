@@ -81,7 +81,7 @@ fn bend_applies_from_a_notes_start_and_in_its_release() {
     let mut rig = Rig::with_voices(VOICES);
     assert_eq!(rig.at_once(&[bend(1.0), on(60)])[0], 62.0);
     assert_eq!(rig.at_once(&[cc(101, 0), cc(100, 0), cc(6, 12)])[0], 72.0);
-    rig.settings.keyboard.bend_range = 4.0;
+    rig.settings.parts[0].keyboard.bend_range = 4.0;
     assert_eq!(rig.at_once(&[])[0], 64.0);
     assert_eq!(rig.at_once(&[off(60), bend(-0.5)])[0], 58.0);
     assert_eq!([0, 8192, 16383].map(|bits| Event::bend(0, bits)), [-1.0, 0.0, 1.0].map(bend));
@@ -128,9 +128,9 @@ fn the_instrument_follows_program_change_and_the_setting_and_no_note_sticks() {
     let mut rig = Rig::with_voices(VOICES);
     let program = |program| Event::Program { channel: 0, program };
     assert_eq!(rig.settled(&[on(1), program(2), on(2), program(50), on(4)]), 4007.0);
-    rig.settings.keyboard.instrument = 1;
+    rig.settings.parts[0].keyboard.instrument = 1;
     assert_eq!(rig.settled(&[off(1), off(2), off(4), on(8)]), 1008.0);
-    rig.settings.keyboard.instrument = 200;
+    rig.settings.parts[0].keyboard.instrument = 200;
     assert_eq!(rig.settled(&[off(8), bend(1.0), on(16)]), 2018.0);
 
     rig.send_voices(VOICES);
@@ -142,7 +142,7 @@ fn the_instrument_follows_program_change_and_the_setting_and_no_note_sticks() {
 #[test]
 fn mono_slides_between_overlapping_keys() {
     let mut rig = Rig::with_voices(VOICES);
-    rig.settings.keyboard.mono = true;
+    rig.settings.parts[0].keyboard.mono = true;
     let soft = Event::NoteOn { channel: 0, key: 60, velocity: 0.5 };
     assert_eq!(rig.at_once(&[soft, on(64), on(67)]), [67.0, 0.5]);
     assert_eq!(rig.settled(&[off(64)]), 67.0);
@@ -178,7 +178,7 @@ fn any_events_leave_finite_sound_and_no_stuck_note() {
             Event::Bend { channel, value },
             Event::Program { channel, program: key },
         ];
-        rig.settings.keyboard.mono ^= random.usize(..50) == 0;
+        rig.settings.parts[0].keyboard.mono ^= random.usize(..50) == 0;
         assert!(rig.at_once(&[events[random.usize(..5)]])[0].abs() < 10_000.0);
     }
     let pedal_up = |channel| Event::Controller { channel, number: 64, value: 0.0 };

@@ -63,7 +63,7 @@ impl Rig {
     }
 
     pub fn send_voices(&self, count: usize) {
-        self.exchange.send_voices(Voices::new(&Tones::new(), RATE as u32, count).unwrap());
+        self.exchange.send_part(0, Some(Voices::new(&Tones::new(), RATE as u32, count).unwrap()));
     }
 
     pub fn jump_to(&mut self, beats: f64) {

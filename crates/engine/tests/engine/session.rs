@@ -66,7 +66,7 @@ fn a_reload_keeps_position_and_choices_and_another_file_does_not() {
     fs::write(&path, song("Draft")).unwrap();
     let (session, mut rig) = playing(&path);
     session.select_subsong(1);
-    session.set_channel(2, ChannelMix { muted: true, output: None });
+    session.set_channel(2, ChannelMix { muted: true, ..ChannelMix::default() });
     rig.run(RATE / 4);
 
     fs::write(&path, song("Final")).unwrap();
