@@ -43,6 +43,7 @@ impl PcEngineModel {
 struct Channel {
     wave: WaveOscillator,
     period: u32,
+    control: u8,
     is_on: bool,
     /// The level, while the processor sets it.
     direct: Option<u8>,
@@ -72,6 +73,7 @@ impl PcEngine {
             channels: std::array::repeat(Channel {
                 wave: WaveOscillator::new(STEPS, clock_hz),
                 period: 0,
+                control: 0,
                 is_on: false,
                 direct: None,
                 is_noise: false,
@@ -95,9 +97,11 @@ impl PcEngine {
         let channel = &mut self.channels[index];
         match register {
             2 | 3 => set_byte(&mut channel.period, register - 2, value, 12),
+            // Samples repeat these two writes for every frame.
+            4 if std::mem::replace(&mut channel.control, value) == value => return,
+            6 => return channel.take_step(value & TOP),
             4 => channel.set_control(value),
             5 => channel.balance = value,
-            6 => channel.take_step(value & TOP),
             _ if index >= FIRST_NOISE => {
                 channel.is_noise = bit(value, 7);
                 self.noises[index - FIRST_NOISE].set(FEEDBACK, noise_period(value));

@@ -12,18 +12,20 @@ use bellows_core::{Frame, SILENCE};
 
 use super::set_byte;
 use crate::sampled::{SampleSource, Sampled};
+use crate::staircase::amplify;
 use crate::{SAMPLE_UNIT, bit};
 
 const OSCILLATORS: usize = 16;
 const CHANNELS: usize = OSCILLATORS + 1;
 const CYCLE: u32 = 1 << 17;
+const STEPS: u32 = 128;
 const TOP: u32 = 0x3f;
 const MIDDLE: f32 = 32.0;
 
-const PULSE: u8 = 0;
-const SAW: u8 = 1;
-const TRIANGLE: u8 = 2;
-const NOISE: u8 = 3;
+const PULSE: u32 = 0;
+const SAW: u32 = 1;
+const TRIANGLE: u32 = 2;
+const NOISE: u32 = 3;
 
 const VOLUMES: [u16; 64] = [
     0, 4, 8, 12, 16, 17, 18, 20, 21, 22, 23, 25, 26, 28, 30, 31, 33, 35, 37, 40, 42, 45, 47, 50, 53, 56, 60,
@@ -72,23 +74,22 @@ impl VeraModel {
 /// Channels: 16 oscillators, samples.
 pub type Vera = Sampled<Psg, CHANNELS>;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Oscillator {
-    phase: u32,
-    frequency: u32,
-    is_held: bool,
-    gain: Frame,
-    wave: u8,
-    width: u32,
-    /// The bits that are flipped in the saw and the triangle.
-    folds: u32,
-    noise: u8,
-}
+/// A value for each oscillator. They are kept side by side so that all are worked out at once.
+type Lanes<T> = [T; OSCILLATORS];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Psg {
     model: VeraModel,
-    oscillators: [Oscillator; OSCILLATORS],
+    phases: Lanes<u32>,
+    frequencies: Lanes<u32>,
+    /// The bits of the phase that are kept: none while it is held.
+    phase_masks: Lanes<u32>,
+    waves: Lanes<u32>,
+    widths: Lanes<u32>,
+    noises: Lanes<u32>,
+    gains: Lanes<Frame>,
+    /// A bit for each oscillator that plays noise.
+    noisy: u16,
     noise_position: usize,
     sample: [u32; 2],
     sample_gain: f32,
@@ -96,40 +97,54 @@ pub struct Psg {
 
 impl Vera {
     pub fn new(model: VeraModel) -> Self {
-        let oscillators = [Oscillator::default(); OSCILLATORS];
-        Psg { model, oscillators, noise_position: 0, sample: [0; 2], sample_gain: 0.0 }.into()
+        let zeros = [0; OSCILLATORS];
+        Self::from(Psg {
+            model,
+            phases: zeros,
+            frequencies: zeros,
+            phase_masks: [CYCLE - 1; OSCILLATORS],
+            waves: zeros,
+            widths: zeros,
+            noises: zeros,
+            gains: [SILENCE; OSCILLATORS],
+            noisy: 0,
+            noise_position: 0,
+            sample: [0; 2],
+            sample_gain: 0.0,
+        })
     }
 }
 
-impl Oscillator {
-    fn write(&mut self, model: VeraModel, register: u16, value: u8) {
-        let low_bits = u32::from(value) & TOP;
+impl Psg {
+    fn write_oscillator(&mut self, index: usize, register: u16, value: u8) {
+        let (high_bits, low_bits) = (u32::from(value >> 6), u32::from(value) & TOP);
         match register {
-            0 | 1 => set_byte(&mut self.frequency, register, value, u16::BITS),
+            0 | 1 => set_byte(&mut self.frequencies[index], register, value, u16::BITS),
             2 => {
-                let (is_first, index) = (model == VeraModel::V0_3_1, low_bits as usize);
-                let volume = if is_first { 8 * FIRST_VOLUMES[index] } else { VOLUMES[index] };
-                self.gain =
+                let (is_first, step) = (self.model == VeraModel::V0_3_1, low_bits as usize);
+                let volume = if is_first { 8 * FIRST_VOLUMES[step] } else { VOLUMES[step] };
+                self.gains[index] =
                     [6, 7].map(|side| OSCILLATOR_GAIN * f32::from(volume * u16::from(bit(value, side))));
-                self.is_held = !is_first && value >> 6 == 0;
+                self.phase_masks[index] = if is_first || high_bits != 0 { CYCLE - 1 } else { 0 };
             }
             _ => {
-                (self.wave, self.width) = (value >> 6, low_bits);
-                self.folds = if model >= VeraModel::V47_0_2 { low_bits ^ TOP } else { 0 };
+                (self.waves[index], self.widths[index]) = (high_bits, low_bits);
+                self.noisy = self.noisy & !(1 << index) | u16::from(high_bits == NOISE) << index;
             }
         }
     }
 
+    /// Takes the level that the noise will have when the oscillator last asks for one.
     #[inline]
-    fn level(&self) -> Frame {
-        let step = self.phase / (CYCLE / 128);
-        let level = match self.wave {
-            PULSE => TOP * u32::from(step <= self.width),
-            SAW => (step / 2) ^ self.folds,
-            TRIANGLE => step.min(2 * TOP + 1 - step) ^ self.folds,
-            _ => self.noise.into(),
-        };
-        self.gain.map(|gain| gain * (f32::from(level as u8) - MIDDLE))
+    fn draw_noise(&mut self, index: usize, samples: u32) {
+        let bits = CYCLE.ilog2() - u32::from(self.model != VeraModel::X16);
+        let (from, frequency) = (u64::from(self.phases[index]), self.frequencies[index]);
+        let to = from + u64::from(samples) * u64::from(frequency);
+        if to >> bits > from >> bits && self.phase_masks[index] != 0 {
+            let samples_since = to as u32 % (1 << bits) / frequency;
+            let shifts = OSCILLATORS * (samples - samples_since - 1) as usize + index;
+            self.noises[index] = NOISE_LEVELS[(self.noise_position + shifts) % NOISE_LENGTH].into();
+        }
     }
 }
 
@@ -138,7 +153,7 @@ impl SampleSource<CHANNELS> for Psg {
 
     fn write(&mut self, address: u16, value: u8) {
         match address {
-            ..0x40 => self.oscillators[usize::from(address / 4)].write(self.model, address % 4, value),
+            ..0x40 => self.write_oscillator(usize::from(address / 4), address % 4, value),
             0x40 => self.sample_gain = SAMPLE_GAIN * f32::from(SAMPLE_VOLUMES[usize::from(value & 0x0f)]),
             0x41..0x45 => {
                 let byte = address - 0x41;
@@ -150,37 +165,39 @@ impl SampleSource<CHANNELS> for Psg {
 
     #[inline]
     fn advance(&mut self, samples: u32) {
-        let noise_bits = CYCLE.ilog2() - u32::from(self.model != VeraModel::X16);
-        for (index, oscillator) in self.oscillators.iter_mut().enumerate() {
-            let from = u64::from(oscillator.phase);
-            let to = if oscillator.is_held {
-                0
-            } else {
-                from + u64::from(samples) * u64::from(oscillator.frequency)
-            };
-            oscillator.phase = to as u32 % CYCLE;
-            if oscillator.wave == NOISE && to >> noise_bits > from >> noise_bits {
-                let samples_since = oscillator.phase % (1 << noise_bits) / oscillator.frequency;
-                let shifts = OSCILLATORS * (samples - samples_since - 1) as usize + index;
-                oscillator.noise = NOISE_LEVELS[(self.noise_position + shifts) % NOISE_LENGTH];
-            }
+        let mut noisy = self.noisy;
+        while noisy != 0 {
+            self.draw_noise(noisy.trailing_zeros() as usize, samples);
+            noisy &= noisy - 1;
+        }
+        for ((phase, frequency), mask) in self.phases.iter_mut().zip(&self.frequencies).zip(&self.phase_masks)
+        {
+            *phase = phase.wrapping_add(samples.wrapping_mul(*frequency)) & mask;
         }
         self.noise_position = (self.noise_position + OSCILLATORS * samples as usize) % NOISE_LENGTH;
     }
 
     #[inline]
     fn levels(&self) -> [Frame; CHANNELS] {
-        let mut levels = [SILENCE; CHANNELS];
-        for (level, oscillator) in levels.iter_mut().zip(&self.oscillators) {
-            if oscillator.gain != SILENCE {
-                *level = oscillator.level();
-            }
+        let folding_bits = if self.model >= VeraModel::V47_0_2 { TOP } else { 0 };
+        let only_if = |condition: bool, level: u32| level & u32::from(condition).wrapping_neg();
+        let mut outputs = [0.0; OSCILLATORS];
+        for (index, output) in outputs.iter_mut().enumerate() {
+            let (step, wave, width) =
+                (self.phases[index] / (CYCLE / STEPS), self.waves[index], self.widths[index]);
+            let folds = !width & folding_bits;
+            let level = only_if(wave == PULSE, only_if(step <= width, TOP))
+                | only_if(wave == SAW, (step / 2) ^ folds)
+                | only_if(wave == TRIANGLE, step ^ only_if(step > TOP, STEPS - 1) ^ folds)
+                | only_if(wave == NOISE, self.noises[index]);
+            *output = level as i32 as f32 - MIDDLE;
         }
-        levels[OSCILLATORS] = self.sample.map(|side| self.sample_gain * f32::from(side as i16));
+        let mut levels = [self.sample.map(|side| self.sample_gain * f32::from(side as i16)); CHANNELS];
+        levels[..OSCILLATORS].copy_from_slice(&amplify(&outputs, &self.gains));
         levels
     }
 
     fn is_silent(&self) -> bool {
-        self.sample == [0; 2] && self.oscillators.iter().all(|oscillator| oscillator.gain == SILENCE)
+        self.sample == [0; 2] && self.gains == [SILENCE; OSCILLATORS]
     }
 }
