@@ -126,10 +126,3 @@ fn sum(first: Frame, second: Frame) -> Frame {
 fn without_bits(level: f32, bits: u32) -> f32 {
     (level as i32 >> bits << bits) as f32
 }
-
-/// Keeps a filter's tail from turning denormal, and lets it end.
-#[inline]
-fn settled(level: f32) -> f32 {
-    const INAUDIBLE: f32 = 1e-3;
-    if level.abs() < INAUDIBLE { 0.0 } else { level }
-}

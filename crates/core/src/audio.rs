@@ -15,4 +15,9 @@ pub type Block = [Frame; MAX_BLOCK];
 pub trait Sink {
     /// The chip's channels stand at `levels` for the next `clocks` cycles of its clock.
     fn hold(&mut self, levels: &[Frame], clocks: u32);
+
+    /// Whether it would only add the levels up, so that a chip may give their sum as the only one.
+    fn takes_mix(&self) -> bool {
+        false
+    }
 }

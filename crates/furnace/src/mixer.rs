@@ -134,6 +134,10 @@ fn treble_inertia(sample_rate: u32) -> f32 {
 }
 
 impl Sink for Mixer {
+    fn takes_mix(&self) -> bool {
+        self.lanes[0].levels == Levels::MAX
+    }
+
     #[inline]
     fn hold(&mut self, levels: &[Frame], clocks: u32) {
         let add = |sum: Frame, level: &Frame| [sum[0] + level[0], sum[1] + level[1]];

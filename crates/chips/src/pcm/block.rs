@@ -8,7 +8,8 @@ use crate::SAMPLE_UNIT;
 pub const BLOCK: usize = 64;
 
 pub struct Block<const LEVELS: usize> {
-    samples: [[Frame; LEVELS]; BLOCK],
+    /// `None` for a sink that takes the mix.
+    samples: Option<[[Frame; LEVELS]; BLOCK]>,
     mix: [Frame; BLOCK],
     len: usize,
     is_silent: bool,
@@ -23,26 +24,33 @@ impl<const LEVELS: usize> Block<LEVELS> {
     #[inline]
     pub fn put(&mut self, index: usize, levels: impl Iterator<Item = Frame>) {
         self.is_silent = false;
-        for ((sample, mix), level) in self.samples[..self.len].iter_mut().zip(&mut self.mix).zip(levels) {
-            sample[index] = scaled(level, SAMPLE_UNIT);
-            *mix = sum(*mix, sample[index]);
+        let pairs = self.mix[..self.len].iter_mut().zip(levels);
+        match &mut self.samples {
+            None => pairs.for_each(|(mix, level)| *mix = sum(*mix, level)),
+            Some(samples) => pairs.zip(samples).for_each(|((mix, level), sample)| {
+                (*mix, sample[index]) = (sum(*mix, level), level);
+            }),
         }
     }
 
     /// Where the mix clips, every level gives way in proportion.
     fn send(&mut self, sink: &mut impl Sink) {
         if std::mem::replace(&mut self.is_silent, true) {
-            return sink.hold(&self.samples[0], self.len as u32);
+            return sink.hold(&[SILENCE; LEVELS], self.len as u32);
         }
-        for (sample, mix) in self.samples[..self.len].iter_mut().zip(self.mix) {
-            if mix[0].abs().max(mix[1].abs()) > 1.0 {
-                let room = mix.map(|side| 1.0 / side.abs().max(1.0));
-                *sample = sample.map(|level| [level[0] * room[0], level[1] * room[1]]);
+        for (at, mix) in self.mix[..self.len].iter_mut().enumerate() {
+            let mix = scaled(std::mem::take(mix), SAMPLE_UNIT);
+            if let Some(samples) = &mut self.samples {
+                let gain = mix.map(|side| SAMPLE_UNIT / side.abs().max(1.0));
+                let mut levels = std::mem::replace(&mut samples[at], [SILENCE; LEVELS]);
+                for level in &mut levels {
+                    *level = [level[0] * gain[0], level[1] * gain[1]];
+                }
+                sink.hold(&levels, 1);
+            } else {
+                sink.hold(&[[mix[0].clamp(-1.0, 1.0), mix[1].clamp(-1.0, 1.0)]], 1);
             }
-            sink.hold(sample, 1);
         }
-        self.samples[..self.len].fill([SILENCE; LEVELS]);
-        self.mix = [SILENCE; BLOCK];
     }
 }
 
@@ -52,8 +60,10 @@ pub fn in_blocks<const LEVELS: usize>(
     sink: &mut impl Sink,
     mut render: impl FnMut(&mut Block<LEVELS>),
 ) {
-    let mut block =
-        Block { samples: [[SILENCE; LEVELS]; BLOCK], mix: [SILENCE; BLOCK], len: 0, is_silent: true };
+    let mut block = Block { samples: None, mix: [SILENCE; BLOCK], len: 0, is_silent: true };
+    if !sink.takes_mix() {
+        block.samples = Some([[SILENCE; LEVELS]; BLOCK]);
+    }
     for start in (0..samples as usize).step_by(BLOCK) {
         block.len = BLOCK.min(samples as usize - start);
         render(&mut block);

@@ -2,9 +2,10 @@
 
 use bellows_core::Sink;
 
-use super::{BLOCK, Deck, Interpolation, PcmChip, in_blocks, settled};
+use super::{BLOCK, Deck, Interpolation, PcmChip, in_blocks, scaled};
 
 const VOICES: usize = 32;
+const AGAINST_DENORMALS: f32 = 1e-12;
 /// A slow ramp moves on one sample in this many.
 const SLOW_RAMP_PERIOD: u16 = 8;
 
@@ -50,28 +51,26 @@ impl Es5506Voice {
     fn shape(&mut self, sound: &[f32], levels: &mut [[f32; 2]]) {
         let [k1, k2] = self.coefficients.map(|ramp| f32::from(ramp.value >> 4) / 4096.0);
         let gain = self.volumes.map(|ramp| amplitude(ramp.value));
-        let low = |pole: f32, k: f32, input: f32| pole * (1.0 - k) + input * k;
-        let high = |pole: f32, rise: f32| pole * (0.5 + k2 / 2.0) + rise;
+        // A pole's weights for its input, that input's last value, and its own.
+        let low = |k: f32| [k, 0.0, 1.0 - k];
+        let high = [1.0, -1.0, k2.midpoint(1.0)];
+        let weights = match self.filter_mode & 3 {
+            0 => [high, high],
+            1 => [low(k1), high],
+            2 => [low(k2), low(k2)],
+            _ => [low(k1), low(k2)],
+        };
+        let pole = |[new, old, own]: [f32; 3], input: f32, last_input: f32, last: f32| {
+            (input * new + (last_input * old + AGAINST_DENORMALS)) + last * own
+        };
         let mut poles = self.poles;
         for (&input, level) in sound.iter().zip(levels) {
-            let first = low(poles[0], k1, input);
-            let second = low(poles[1], k1, first);
-            let third = match self.filter_mode & 3 {
-                0 => high(poles[2], second - poles[1]),
-                2 => low(poles[2], k2, second),
-                _ => low(poles[2], k1, second),
-            };
-            let fourth = if self.filter_mode & 2 == 0 {
-                high(poles[3], third - poles[2])
-            } else {
-                low(poles[3], k2, third)
-            };
+            let first = (input * k1 + AGAINST_DENORMALS) + poles[0] * (1.0 - k1);
+            let second = first * k1 + poles[1] * (1.0 - k1);
+            let third = pole(weights[0], second, poles[1], poles[2]);
+            let fourth = pole(weights[1], third, poles[2], poles[3]);
             poles = [first, second, third, fourth];
-            if first.abs().min(fourth.abs()) < 1.0 {
-                std::hint::cold_path();
-                poles = poles.map(settled);
-            }
-            *level = [fourth * gain[0], fourth * gain[1]];
+            *level = scaled(gain, fourth);
         }
         self.poles = poles;
     }

@@ -45,7 +45,7 @@ static KERNELS: LazyLock<Kernels> = LazyLock::new(|| Kernels {
         |x| if x < 1.0 { 1.0 + x * x * (1.5 * x - 2.5) } else { 0.5 * (1.0 - x) * (2.0 - x).powi(2) },
     ),
     // Known as Gaussian, the SNES's table is a narrow sinc under a Blackman window.
-    gaussian: kernel(|x| sinc(0.512 * x) * (0.42 + 0.5 * (PI * x / 2.0).cos() + 0.08 * (PI * x).cos())),
+    gaussian: kernel(|x| sinc(0.32 * x) * (0.42 + 0.5 * (PI * x / 2.0).cos() + 0.08 * (PI * x).cos())),
     sinc: kernel(|x| sinc(x) * (PI * x / 8.0).cos().powi(2)),
 });
 

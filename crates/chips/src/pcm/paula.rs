@@ -1,10 +1,12 @@
 //! The Amiga's Paula: four channels, each of which can modulate the next, and the machine's filter.
 
-use bellows_core::{Frame, Sink};
+use bellows_core::Sink;
 
-use super::{BLOCK, Deck, Interpolation, PcmChannel, PcmChip, Tape, in_blocks, scaled, settled};
+use super::{BLOCK, Deck, Interpolation, PcmChannel, PcmChip, Tape, in_blocks, scaled};
 
 const CHANNELS: usize = 4;
+/// Below this the filter comes to rest.
+const INAUDIBLE: f32 = 1e-3;
 const FULL_VOLUME: u16 = 64;
 /// Memory gives a channel two frames in each line of the picture.
 const CLOCKS_PER_FETCHED_FRAME: f64 = 114.0;
@@ -84,13 +86,18 @@ impl Paula {
         f32::from(self.volumes[index].min(FULL_VOLUME)) / f32::from(FULL_VOLUME)
     }
 
-    fn filter(&mut self, index: usize, gain: Frame, sound: &[f32]) -> impl Iterator<Item = Frame> {
-        let (poles, smoothing) = (&mut self.poles[index], self.smoothing);
-        sound.iter().map(move |level| {
-            poles[0] = settled(poles[0] + (level - poles[0]) * smoothing);
-            poles[1] = settled(poles[1] + (poles[0] - poles[1]) * smoothing);
-            scaled(gain, poles[1])
-        })
+    fn filter(&mut self, index: usize, sound: &mut [f32]) {
+        let ([mut first, mut second], smoothing) = (self.poles[index], self.smoothing);
+        for level in sound {
+            first = *level * smoothing + first * (1.0 - smoothing);
+            second = first * smoothing + second * (1.0 - smoothing);
+            if first.abs().max(second.abs()) < INAUDIBLE {
+                std::hint::cold_path();
+                (first, second) = (0.0, 0.0);
+            }
+            *level = second;
+        }
+        self.poles[index] = [first, second];
     }
 }
 
@@ -132,7 +139,8 @@ impl PcmChip<CHANNELS> for Paula {
                 } else if self.poles[index] == [0.0; 2] {
                     continue;
                 }
-                block.put(index, self.filter(index, channel.gain, sound));
+                self.filter(index, sound);
+                block.put(index, sound.iter().map(|&level| scaled(channel.gain, level)));
             }
         });
     }

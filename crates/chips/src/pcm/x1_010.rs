@@ -1,6 +1,6 @@
 //! Seta's X1-010, whose wavetable channels take their volumes from a second table.
 
-use bellows_core::{Frame, Sink};
+use bellows_core::{Frame, SILENCE, Sink};
 
 use super::{BLOCK, Deck, Interpolation, PcmChip, in_blocks, scaled};
 
@@ -35,6 +35,11 @@ impl X1010Envelope {
         phase < CYCLE || !self.plays_once
     }
 
+    fn samples_to_step(&self) -> usize {
+        let left = (1 << STEP_BITS) - self.phase as usize % (1 << STEP_BITS);
+        if self.speed == 0 { BLOCK } else { left.div_ceil(self.speed.into()) }
+    }
+
     fn gain(&self) -> Frame {
         self.volumes[(self.phase >> STEP_BITS) as usize % Self::STEPS]
             .map(|volume| f32::from(volume) * VOLUME_UNIT)
@@ -62,17 +67,22 @@ impl PcmChip<CHANNELS> for X1010 {
                 if !channel.playhead.is_playing() {
                     continue;
                 }
-                let (mut sound, mut goes_on) = ([0.0; BLOCK], true);
-                channel.playhead.fill(tape, Interpolation::Nearest, &mut sound[..block.len()]);
-                let levels = sound.into_iter().map(|frame| {
-                    let [left, right] = scaled(envelope.gain(), if goes_on { frame } else { 0.0 });
-                    goes_on &= envelope.advance(1);
-                    if self.is_mono { [left.midpoint(right); 2] } else { [left, right] }
-                });
-                block.put(index, levels);
-                if !goes_on {
-                    channel.playhead.stop();
+                let (len, mut sound, mut levels) = (block.len(), [0.0; BLOCK], [SILENCE; BLOCK]);
+                channel.playhead.fill(tape, Interpolation::Nearest, &mut sound[..len]);
+                let mut done = 0;
+                while done < len {
+                    let (end, [left, right]) = (len.min(done + envelope.samples_to_step()), envelope.gain());
+                    let gain = if self.is_mono { [left.midpoint(right); 2] } else { [left, right] };
+                    for (level, &frame) in levels[done..end].iter_mut().zip(&sound[done..]) {
+                        *level = scaled(gain, frame);
+                    }
+                    if !envelope.advance((end - done) as u32) {
+                        channel.playhead.stop();
+                        break;
+                    }
+                    done = end;
                 }
+                block.put(index, levels.into_iter());
             }
         });
     }

@@ -6,6 +6,7 @@ mod game_boy;
 mod nes;
 mod opl;
 mod opm;
+mod pcm;
 mod sid;
 mod sn76489;
 mod sound_unit;

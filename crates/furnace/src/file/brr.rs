@@ -92,10 +92,12 @@ pub struct Brr {
 }
 
 impl Brr {
+    /// A sample that does not fit is cut short, and loses its loop.
     pub fn of(sample: &Sample, most_blocks: usize) -> Self {
         let loop_block = sample.loop_range.as_ref().map(|range| range.start / BLOCK_FRAMES);
         if sample.depth == SampleDepth::Brr {
             let data = &sample.data[..sample.data.len().min(most_blocks * BLOCK_BYTES)];
+            let loop_block = loop_block.filter(|_| data.len() == sample.data.len());
             return Self {
                 blocks: blocks(data).to_vec(),
                 loop_block,
@@ -110,7 +112,9 @@ impl Brr {
         let mut predictor = Predictor::default();
         let encode = |(start, filters)| predictor.encode(block_frames(sample, start), filters);
         let blocks: Vec<Block> = body.chain(repeated).take(most_blocks).map(encode).collect();
-        Self { stored_blocks: blocks.len(), blocks, loop_block: loop_block.map(|block| block + 1) }
+        let loop_block =
+            loop_block.filter(|_| blocks.len() > end.div_ceil(BLOCK_FRAMES)).map(|block| block + 1);
+        Self { stored_blocks: blocks.len(), blocks, loop_block }
     }
 
     /// What the DSP plays, and where that loops. A loop is repeated until its filters have settled.
@@ -187,6 +191,7 @@ mod tests {
 
     #[test]
     fn coding_stops_where_memory_ends() {
-        assert_eq!(Brr::of(&sine(1024, 100.0), 10).stored_blocks, 10);
+        let brr = Brr::of(&Sample { loop_range: Some(0..1024), ..sine(1024, 100.0) }, 10);
+        assert_eq!((brr.stored_blocks, brr.frames().1), (10, None));
     }
 }

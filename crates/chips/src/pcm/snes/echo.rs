@@ -3,9 +3,10 @@
 use bellows_core::{Frame, SILENCE};
 
 use super::fraction;
-use crate::pcm::{BLOCK, scaled, sum};
 
 const TAPS: usize = 8;
+/// Rounding down leaves this much going round for ever, so it counts as silence.
+const RESIDUE: u16 = 32;
 const DELAY_UNIT: usize = 512;
 const LONGEST_DELAY: u8 = 15;
 const ROOM: usize = LONGEST_DELAY as usize * DELAY_UNIT;
@@ -23,8 +24,8 @@ pub struct SnesEcho {
     line: [[i16; 2]; ROOM],
     length: usize,
     position: usize,
-    recent: [Frame; TAPS - 1],
-    /// For at most this many more samples, something may come out of the line.
+    recent: [[i16; 2]; TAPS],
+    /// The line is emptied after this many more samples of silence.
     ringing: usize,
 }
 
@@ -40,7 +41,7 @@ impl Default for SnesEcho {
             line: [[0; 2]; ROOM],
             length: 0,
             position: 0,
-            recent: [SILENCE; TAPS - 1],
+            recent: [[0; 2]; TAPS],
             ringing: 0,
         }
     }
@@ -50,7 +51,7 @@ impl SnesEcho {
     pub(super) fn clear(&mut self) {
         if std::mem::take(&mut self.ringing) > 0 {
             self.line.fill([0; 2]);
-            self.recent.fill(SILENCE);
+            self.recent.fill([0; 2]);
         }
     }
 
@@ -67,22 +68,37 @@ impl SnesEcho {
             self.position = (self.position + sound.len()) % length;
             return false;
         }
-        let (filter, volume, feedback) =
-            (self.filter.map(fraction), self.volume.map(fraction), fraction(self.feedback));
-        let mut delayed = [SILENCE; BLOCK + TAPS - 1];
-        delayed[..TAPS - 1].copy_from_slice(&self.recent);
-        for (at, level) in sound.iter_mut().enumerate() {
-            let cell = &mut self.line[self.position];
-            delayed[at + TAPS - 1] = cell.map(f32::from);
-            let taps = delayed[at..at + TAPS].iter().zip(filter);
-            let filtered = taps.fold(SILENCE, |total, (&frame, tap)| sum(total, scaled(frame, tap)));
-            let filtered = filtered.map(|side| side.clamp(i16::MIN.into(), i16::MAX.into()));
-            *cell = sum(*level, scaled(filtered, feedback)).map(|side| side as i16);
-            *level = [filtered[0] * volume[0], filtered[1] * volume[1]];
-            self.ringing = if *cell == [0; 2] { self.ringing.saturating_sub(1) } else { ROOM + TAPS };
+        let volume = self.volume.map(fraction);
+        for level in sound {
+            if *level != SILENCE {
+                self.ringing = length + TAPS;
+            }
+            let cell = self.line[self.position];
+            self.recent.copy_within(1.., 0);
+            self.recent[TAPS - 1] = [cell[0] >> 1, cell[1] >> 1];
+            let filtered = [self.filtered(0), self.filtered(1)];
+            let fed = |side: usize| {
+                let returned = ((filtered[side] * i32::from(self.feedback)) >> 7) as i16;
+                (level[side] as i16).saturating_add(returned) & !1
+            };
+            let cell = [fed(0), fed(1)];
+            self.line[self.position] = cell;
+            *level = [filtered[0] as f32 * volume[0], filtered[1] as f32 * volume[1]];
+            if cell.iter().any(|side| side.unsigned_abs() > RESIDUE) {
+                self.ringing = length + TAPS;
+            } else if self.ringing == 1 {
+                self.clear();
+            }
+            self.ringing = self.ringing.saturating_sub(1);
             self.position = if self.position + 1 == length { 0 } else { self.position + 1 };
         }
-        self.recent.copy_from_slice(&delayed[sound.len()..][..TAPS - 1]);
         true
+    }
+
+    /// The sum wraps around until the last tap, which saturates. Songs make tones of that.
+    fn filtered(&self, side: usize) -> i32 {
+        let term =
+            |tap: usize| ((i32::from(self.recent[tap][side]) * i32::from(self.filter[tap])) >> 6) as i16;
+        ((0..TAPS - 1).map(term).fold(0, i16::wrapping_add).saturating_add(term(TAPS - 1)) & !1).into()
     }
 }

@@ -126,7 +126,15 @@ impl Model<VOICES> for SnesModel {
         Clip { frames, loop_start }
     }
 
+    /// Without a sample, a voice runs on through empty memory, and can play noise.
+    fn extra_clips(&self, _: &Setup) -> Vec<Clip> {
+        vec![Clip::cycle(std::iter::repeat_n(0, BLOCK_FRAMES))]
+    }
+
     fn note(&mut self, instrument: &Instrument, lane: Lane) {
+        if lane.channel.source == Source::Silence {
+            lane.channel.source = Source::Extra(0);
+        }
         if lane.voice.instrument_changed {
             self.patches[lane.index] = instrument.snes;
         }
