@@ -71,7 +71,7 @@ impl SnesEcho {
         let volume = self.volume.map(fraction);
         for level in sound {
             if *level != SILENCE {
-                self.ringing = length + TAPS;
+                self.ringing = ROOM + TAPS;
             }
             let cell = self.line[self.position];
             self.recent.copy_within(1.., 0);
@@ -79,13 +79,13 @@ impl SnesEcho {
             let filtered = [self.filtered(0), self.filtered(1)];
             let fed = |side: usize| {
                 let returned = ((filtered[side] * i32::from(self.feedback)) >> 7) as i16;
-                (level[side] as i16).saturating_add(returned) & !1
+                (level[side].floor() as i16).saturating_add(returned) & !1
             };
             let cell = [fed(0), fed(1)];
             self.line[self.position] = cell;
             *level = [filtered[0] as f32 * volume[0], filtered[1] as f32 * volume[1]];
             if cell.iter().any(|side| side.unsigned_abs() > RESIDUE) {
-                self.ringing = length + TAPS;
+                self.ringing = ROOM + TAPS;
             } else if self.ringing == 1 {
                 self.clear();
             }

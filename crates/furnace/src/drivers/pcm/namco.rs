@@ -78,9 +78,7 @@ impl Model<C219_CHANNELS> for C219 {
     }
 
     fn extra_clips(&self, _: &Setup) -> Vec<Clip> {
-        let shifted =
-            |&bits: &u16| Some(bits >> 1 ^ ((bits & 1) * NOISE_TAPS)).filter(|&bits| bits != NOISE_SEED);
-        vec![Clip::cycle(std::iter::successors(Some(NOISE_SEED), shifted).map(u16::cast_signed))]
+        vec![Clip::noise(NOISE_SEED, NOISE_TAPS, u16::cast_signed)]
     }
 
     fn effect(&mut self, _: &Context, lane: Lane, stage: Stage, effect: Effect) -> bool {

@@ -63,10 +63,8 @@ impl Model<CHANNELS> for Nds {
         let last = PULSE_STEPS - 1;
         let pulse =
             |duty: u16| Clip::cycle((0..PULSE_STEPS).map(|step| level(duty < last && step + duty >= last)));
-        let shifted =
-            |&bits: &u16| Some(bits >> 1 ^ ((bits & 1) * NOISE_TAPS)).filter(|&bits| bits != NOISE_SEED);
-        let noise = std::iter::successors(Some(NOISE_SEED), shifted).map(|bits| level(bits & 1 == 0));
-        (0..PULSE_STEPS).map(pulse).chain([Clip::cycle(noise)]).collect()
+        let noise = Clip::noise(NOISE_SEED, NOISE_TAPS, |bits| level(bits & 1 == 0));
+        (0..PULSE_STEPS).map(pulse).chain([noise]).collect()
     }
 
     fn plays_sample(&self, instrument: &Instrument, channel: usize, _: bool) -> bool {

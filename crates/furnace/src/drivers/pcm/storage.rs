@@ -15,6 +15,12 @@ impl Clip {
         Self { frames: frames.collect(), loop_start: Some(0) }
     }
 
+    /// The whole sequence of a shift register that feeds its lowest bit back to `taps`.
+    pub fn noise(seed: u16, taps: u16, level: impl Fn(u16) -> i16) -> Self {
+        let shifted = |&bits: &u16| Some(bits >> 1 ^ ((bits & 1) * taps)).filter(|&bits| bits != seed);
+        Self::cycle(std::iter::successors(Some(seed), shifted).map(level))
+    }
+
     pub fn tape(&self, loop_shift: u32) -> Tape<'_> {
         Tape::new(&self.frames, self.loop_start.map(|start| start + loop_shift as usize))
     }
