@@ -128,6 +128,10 @@ impl Song for Revoiced {
         self.listen();
     }
 
+    fn set_host_value(&mut self, value: u16) {
+        self.song.set_host_value(value);
+    }
+
     fn route(&mut self, channel: usize, bus: Option<usize>) {
         if let Some(desk) = self.desks.get_mut(channel) {
             desk.bus = bus;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bellows_core::{
-    Annotation, Document, Info, Instrument, InstrumentInfo, InstrumentSetup, LoadError, Sign, Song,
+    Annotation, Banks, Document, Info, Instrument, InstrumentInfo, InstrumentSetup, LoadError, Sign, Song,
     SongSetup, SubsongInfo,
 };
 
@@ -132,6 +132,14 @@ impl Document for Loaded {
         let loop_start = |survey: &Survey| Some(survey.timeline.seconds() - survey.timeline.loop_seconds()?);
         let marker = |seconds| Annotation { seconds, sign: Sign::Marker("Loop".into()) };
         self.surveys.get(subsong).and_then(loop_start).map(marker).into_iter().collect()
+    }
+
+    fn general_midi(&self) -> Option<Banks> {
+        let is_only_notes = |channel: &ChannelKind| match channel {
+            ChannelKind::Card { kind, .. } => kind.takes_midi(),
+            _ => *channel == ChannelKind::Absent,
+        };
+        self.bank.music.channels.iter().all(is_only_notes).then_some(Banks::Coarse)
     }
 
     fn export(&self, extension: &str) -> Option<Vec<u8>> {

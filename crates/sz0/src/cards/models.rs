@@ -1,6 +1,6 @@
 //! What each card is made of, and what its ports mean.
 
-use bellows_chips::{Chip, Esfm, Opl, OplModel, Sn76489, SnModel};
+use bellows_chips::{Chip, Esfm, Opl, OplModel, Sid, SidModel, Sn76489, SnModel};
 use bellows_core::MIDI_CHANNELS;
 
 use super::chip::{Board, Registers};
@@ -23,7 +23,8 @@ impl CardKind {
             Self::Opl2 => Model { voices: opl::CHANNELS_PER_BANK, build: |setup| OPL2.build(setup) },
             Self::Opl3 => Model { voices: 2 * opl::CHANNELS_PER_BANK, build: |setup| OPL3.build(setup) },
             Self::Esfm => Model { voices: Esfm::CHANNELS, build: |setup| ESFM.build(setup) },
-            Self::Sid | Self::Saa1099 => return None,
+            Self::Sid => Model { voices: SID_VOICES, build: |setup| SID.build(setup) },
+            Self::Saa1099 => return None,
         })
     }
 }
@@ -102,6 +103,24 @@ const ESFM: Board<Esfm> = Board {
         let key = registers[KEYS + voice + voice.saturating_sub(LAST_WHOLE)];
         let number = voice * CHANNEL_PORTS + LAST_NUMBER;
         (key & 1 != 0).then(|| fm_pitch(registers[number], registers[number + 1]) / OPL3_CLOCKS_PER_SAMPLE)
+    },
+};
+
+const SID_VOICES: usize = 3;
+
+const SID: Board<Sid> = Board {
+    chip: |clock_hz| Sid::new(SidModel::Mos8580, clock_hz),
+    clock_hz: 985_248,
+    idle: 0,
+    write: write_register,
+    // The volume register's own level goes with the last voice.
+    voice_of: |level| level.min(SID_VOICES - 1),
+    pitch: |registers, voice| {
+        const VOICE_PORTS: usize = 7;
+        const PHASE_STEPS: f64 = 16_777_216.0;
+        let [low, high, _, _, control] =
+            std::array::from_fn(|port| registers[voice * VOICE_PORTS + port] as u8);
+        (control & 1 != 0).then(|| f64::from(u16::from_le_bytes([low, high])) / PHASE_STEPS)
     },
 };
 

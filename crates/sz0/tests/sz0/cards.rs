@@ -40,6 +40,7 @@ fn every_card_plays_in_tune() {
     let last_operator = [0x21, 0, 0xF0, 0x0F, 0x44, 0x12, 0x30, 0xE0];
     let esfm: Vec<_> = (17 * 32 + 24..).zip(last_operator).chain([(0x252, 1), (0x253, 1)]).collect();
     assert_plays_a(&writes("ESFM", &esfm), 17);
+    assert_plays_a(&writes("SID", &[(7, 0x45), (8, 0x1D), (13, 0xF0), (11, 0x11)]), 1);
 }
 
 #[test]
@@ -85,7 +86,9 @@ fn midi_tracks_send_programs_volumes_notes_and_raw_bytes() {
 
 #[test]
 fn tracks_beyond_the_card_keep_their_instruments() {
-    assert_pitch(&render(&*load("#EX-MIDI\nA r\nR @1 o4 a"), 0.3), 440.0);
+    let mixed = load("#EX-MIDI\nA r\nR @1 o4 a");
+    assert_pitch(&render(&*mixed, 0.3), 440.0);
+    assert!(mixed.general_midi().is_none() && load("#EX-MIDI\nAP r").general_midi().is_some());
 }
 
 #[test]
