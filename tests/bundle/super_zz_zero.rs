@@ -18,8 +18,12 @@ fn steered() -> Track {
         ("sounds.inc".into(), b"@1 = \"square.raw\" u8 523.2511 0".to_vec()),
         ("square.raw".into(), [[255; 16], [1; 16]].concat()),
     ];
-    let files =
-        Files { name: "song".into(), bytes: STEERED.to_vec(), companions: companions.into(), path: None };
+    let files = Files {
+        name: "song".into(),
+        bytes: STEERED.to_vec(),
+        companions: companions.into(),
+        ..Files::default()
+    };
     Track::with(STEREO, &Project { file: Some(Embedded::pack(&files).unwrap()), ..Project::default() }, RATE)
 }
 
