@@ -2,7 +2,7 @@
 
 use super::BLOCK;
 use super::operator::{Lane, Operator};
-use super::wave::Tables;
+use super::wave::{Rounding, Tables};
 
 /// Operators as bits, the first lowest.
 struct Algorithm {
@@ -62,6 +62,7 @@ pub struct Channel<const TICK: u32> {
     pub feedback: u8,
     /// Every operator hears the others without the delays of the OPN's pipeline.
     pub is_prompt: bool,
+    pub rounding: Rounding,
     /// The first operator's last two outputs, the latest first, and the second operator's last.
     history: [i32; 3],
 }
@@ -114,7 +115,8 @@ impl<const TICK: u32> Channel<TICK> {
             (PAIR_IN_PARALLEL, _) => modulate::<PAIR_IN_PARALLEL, true>,
             _ => modulate::<SECOND_ALONE, true>,
         };
-        let history = modulate(self.history, self.feedback, accumulator, lanes, output);
+        let history =
+            modulate(self.history, self.feedback, Tables::of(self.rounding), accumulator, lanes, output);
         // Otherwise the next note would depend on where in a block the silence began.
         self.history = if self.is_silent() { [0; 3] } else { history };
     }
@@ -138,13 +140,13 @@ impl<const TICK: u32> Channel<TICK> {
 fn modulate<const ALGORITHM: u8, const IS_PROMPT: bool>(
     [mut last_first, mut earlier_first, mut last_second]: [i32; 3],
     feedback: u8,
+    tables: &Tables,
     accumulator: Accumulator,
     lanes: &[Lane; 4],
     output: &mut [i16],
 ) -> [i32; 3] {
     const FEEDBACK_RANGE: u8 = 10;
     let Algorithm { inputs, carriers } = ALGORITHMS[usize::from(ALGORITHM)];
-    let tables = Tables::shared();
     let feedback_shift = FEEDBACK_RANGE - feedback % 8;
     let feedback_mask = if feedback == 0 { 0 } else { !0 };
     for (index, slot) in output.iter_mut().take(BLOCK).enumerate() {

@@ -3,7 +3,7 @@
 use bellows_core::{Frame, SILENCE, Sink};
 
 use super::BLOCK;
-use super::wave::Tables;
+use super::wave::{Rounding, Tables};
 use crate::Chip;
 
 /// Registers and operators with `LEVELS` outputs. Time is counted in samples.
@@ -36,8 +36,8 @@ pub struct Clocked<F, const LEVELS: usize> {
 }
 
 impl<F, const LEVELS: usize> Clocked<F, LEVELS> {
-    pub(super) fn of(family: F, clocks_per_sample: u32) -> Self {
-        Tables::shared();
+    pub(super) fn of(family: F, clocks_per_sample: u32, rounding: Rounding) -> Self {
+        Tables::of(rounding);
         Self { family, clocks_per_sample, levels: [SILENCE; LEVELS], clocks_left: 0 }
     }
 
@@ -70,7 +70,7 @@ impl<F: Family<LEVELS>, const LEVELS: usize> Chip for Clocked<F, LEVELS> {
                 (self.levels, self.clocks_left) = ([SILENCE; LEVELS], samples * self.clocks_per_sample);
             } else {
                 samples = samples.min(BLOCK as u32);
-                let block = &mut block.get_or_insert([[SILENCE; LEVELS]; BLOCK])[..samples as usize];
+                let block = &mut block.get_or_insert_with(silent_block)[..samples as usize];
                 block.as_flattened_mut().fill(SILENCE);
                 self.family.render(block);
                 let last = block.len() - 1;
@@ -93,6 +93,10 @@ impl<F: Family<LEVELS>, const LEVELS: usize> Chip for Clocked<F, LEVELS> {
             samples -= span;
         }
     }
+}
+
+fn silent_block<const LEVELS: usize>() -> [[Frame; LEVELS]; BLOCK] {
+    [[SILENCE; LEVELS]; BLOCK]
 }
 
 /// Makes samples into one of the levels.

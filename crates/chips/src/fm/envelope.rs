@@ -2,6 +2,7 @@
 //!
 //! All of a chip's envelopes move on the ticks of one counter, whose low bits choose each step's size.
 
+use super::wave::OPLL_MUTED;
 use crate::bit;
 
 pub const SILENT: u16 = 0x3ff;
@@ -243,7 +244,10 @@ impl Envelope {
     fn sum(&self, level: u16, added: u16) -> u16 {
         let (_, rest) = self.shape.generator.end_and_rest();
         let level = level >> self.shape.shift;
-        if level >= rest { SILENT } else { (level + added).min(rest) }
+        match self.shape.generator {
+            Generator::Opll if level >= rest => OPLL_MUTED,
+            _ => (level + added).min(rest),
+        }
     }
 
     /// Whether it has been released and has fallen at least to `level`.

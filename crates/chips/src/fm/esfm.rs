@@ -21,6 +21,7 @@ use super::clocked::{Clocked, Family};
 use super::envelope::TICKS_PER_LONG_ROUND;
 use super::rhythm::RhythmNoise;
 use super::slot::Lfo;
+use super::wave::Rounding;
 use crate::bit;
 use chain::{Chain, Scratch};
 
@@ -42,7 +43,7 @@ impl Default for Esfm {
             noise: RhythmNoise::new(OPERATORS * CHANNELS as u32, [0, 1].map(noise_turn)),
             time: 0,
         };
-        Self::of(core, CLOCKS_PER_SAMPLE)
+        Self::of(core, CLOCKS_PER_SAMPLE, Rounding::Esfm)
     }
 }
 

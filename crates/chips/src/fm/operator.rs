@@ -9,6 +9,8 @@ use super::wave::{INAUDIBLE, Tables, Waveform};
 
 /// The bits of the phase below those that address the waveform.
 pub const PHASE_FRACTION: u32 = 10;
+/// For a chip that advances the phase before it reads it.
+pub const ONE_SAMPLE_AHEAD: i32 = -1;
 /// Damping is filled in by whole vectors of this many values.
 const VECTOR: usize = 8;
 
@@ -57,9 +59,9 @@ impl<const TICK: u32> Operator<TICK> {
     }
 
     /// A key-on starts the phase `lag` samples before zero.
-    pub fn key(&mut self, on: bool, lag: u32) {
+    pub fn key(&mut self, on: bool, lag: i32) {
         if on && !self.envelope.is_keyed() {
-            self.phase = (lag * self.step).wrapping_neg();
+            self.phase = self.step.wrapping_mul(lag.wrapping_neg() as u32);
             self.envelope.key_on();
         } else if !on && self.envelope.is_keyed() {
             self.envelope.key_off();

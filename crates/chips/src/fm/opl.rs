@@ -16,9 +16,10 @@ use super::channel::{
 };
 use super::clocked::{Clocked, Family, spread};
 use super::envelope::TICKS_PER_LONG_ROUND;
-use super::operator::Lane;
+use super::operator::{Lane, ONE_SAMPLE_AHEAD};
 use super::rhythm::{self, BASS_DRUM, CYMBAL_POINT, KEY_BITS, RHYTHM_MODE_BIT, RhythmNoise};
 use super::slot::{Lfo, Pitch, Slot};
+use super::wave::Rounding;
 use super::{Accumulator, BLOCK, Waveform};
 use crate::{SAMPLE_UNIT, bit};
 
@@ -67,7 +68,7 @@ impl Opl {
     /// The first call computes shared tables, so it belongs off the audio thread.
     pub fn new(model: OplModel) -> Self {
         let mut channel = Channel::default();
-        (channel.algorithm, channel.is_prompt) = (PAIR_IN_SERIES, true);
+        (channel.algorithm, channel.is_prompt, channel.rounding) = (PAIR_IN_SERIES, true, Rounding::Opl);
         let core = Core {
             model,
             channels: array::repeat(channel),
@@ -88,7 +89,7 @@ impl Opl {
             OplModel::Ymf262 => 288,
             OplModel::Ymf289 => 684,
         };
-        Self::of(core, clocks_per_sample)
+        Self::of(core, clocks_per_sample, Rounding::Opl)
     }
 }
 
@@ -182,7 +183,10 @@ impl Core {
             let operator = &mut self.channels[owner].operators[first + place];
             operator.set(slots[place].settings(pitch, pitch.key_code(self.note_select), wobble));
             operator.waveform = Waveform::of_opl(waveforms[place] & waveform_bits);
-            operator.key(bit(high, 5) || is_drum && bit(self.rhythm, KEY_BITS[index - BASS_DRUM][place]), 0);
+            operator.key(
+                bit(high, 5) || is_drum && bit(self.rhythm, KEY_BITS[index - BASS_DRUM][place]),
+                ONE_SAMPLE_AHEAD,
+            );
         }
         let is_parallel = |channel: usize| usize::from(self.registers[channel].wiring & 1);
         self.channels[index].feedback = wiring >> 1 & 7;

@@ -15,9 +15,10 @@ use bellows_core::Frame;
 use super::channel::{Channel, PAIR_IN_PARALLEL, PAIR_IN_SERIES};
 use super::clocked::{Clocked, Family};
 use super::envelope::{Generator, TICKS_PER_LONG_ROUND};
-use super::operator::Lane;
+use super::operator::{Lane, ONE_SAMPLE_AHEAD};
 use super::rhythm::{self, BASS_DRUM, KEY_BITS, OPLL_CYMBAL_POINT, RHYTHM_MODE_BIT, RhythmNoise};
 use super::slot::{Lfo, Pitch};
+use super::wave::Rounding;
 use super::{Accumulator, BLOCK};
 use crate::{SAMPLE_UNIT, bit};
 use patches::Patch;
@@ -64,9 +65,11 @@ impl Opll {
 
     /// The first call computes shared tables, so it belongs off the audio thread.
     pub fn new(model: OpllModel) -> Self {
+        let mut channel = Channel::default();
+        channel.rounding = Rounding::Opll;
         let mut core = Core {
             model,
-            channels: array::repeat(Channel::default()),
+            channels: array::repeat(channel),
             registers: [[0; 3]; CHANNELS],
             is_damping: [[false; 2]; CHANNELS],
             user_patch: Patch([0; 8]),
@@ -76,7 +79,7 @@ impl Opll {
             time: 0,
         };
         core.refresh_all();
-        Self::of(core, CLOCKS_PER_SAMPLE)
+        Self::of(core, CLOCKS_PER_SAMPLE, Rounding::Opll)
     }
 }
 
@@ -161,13 +164,15 @@ impl Core {
                 continue;
             }
             self.is_damping[index][place] = false;
-            channel.operators[place].envelope.key_on();
-            // A modulator's phase starts with its carrier's.
-            let restarted = match channel.algorithm {
-                PAIR_IN_PARALLEL => place..place + 1,
-                _ => 0..2 * place,
-            };
-            channel.operators[restarted].iter_mut().for_each(|operator| operator.phase = 0);
+            match (channel.algorithm, place) {
+                (PAIR_IN_PARALLEL, _) => channel.operators[place].key(true, ONE_SAMPLE_AHEAD),
+                // A modulator's phase starts a sample after its carrier's.
+                (_, CARRIER) => {
+                    channel.operators[place].key(true, ONE_SAMPLE_AHEAD);
+                    channel.operators[0].phase = 0;
+                }
+                _ => channel.operators[place].envelope.key_on(),
+            }
         }
         samples
     }

@@ -19,8 +19,8 @@ use bellows_core::Frame;
 use super::channel::Channel;
 use super::clocked::{Clocked, Family, spread};
 use super::envelope::{SILENT, TICKS_PER_LONG_ROUND};
-use super::operator::Lane;
-use super::wave::{DAMPING_SHIFT, Tables};
+use super::operator::{Lane, ONE_SAMPLE_AHEAD};
+use super::wave::{DAMPING_SHIFT, Rounding, Tables};
 use super::{Accumulator, BLOCK};
 use crate::noise::{Feedback, Noise};
 use crate::{SAMPLE_UNIT, bit};
@@ -75,7 +75,7 @@ impl Opm {
             is_noise_on: false,
             time: 0,
         };
-        Self::of(core, CLOCKS_PER_SAMPLE)
+        Self::of(core, CLOCKS_PER_SAMPLE, Rounding::Opn)
     }
 }
 
@@ -98,7 +98,8 @@ impl Core {
         self.has_ended[index] &= value & ALL_KEYS == 0;
         self.refresh(index);
         for (operator, place) in self.channels[index].operators.iter_mut().zip(3..) {
-            operator.key(bit(value, place), 0);
+            operator
+                .key(bit(value, place), if self.model == OpmModel::Ym2414 { ONE_SAMPLE_AHEAD } else { 0 });
         }
     }
 

@@ -115,7 +115,7 @@ pub fn render<const TICK: u32>(
         hi_hat.phases[index] = hi_hat_phase(metal, noises.0);
         cymbal.phases[index] = metal | cymbal_point;
     }
-    let (tables, mut drums) = (Tables::shared(), [[0; BLOCK]; 4]);
+    let (tables, mut drums) = (Tables::of(channels[0].rounding), [[0; BLOCK]; 4]);
     for (drum, lane) in drums.iter_mut().zip(&lanes) {
         for (index, sample) in drum.iter_mut().enumerate().take(samples) {
             *sample = lane.sample(tables, index, 0) as i16;

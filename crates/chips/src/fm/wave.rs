@@ -2,7 +2,7 @@
 
 use std::array;
 use std::f64::consts::TAU;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 const POINTS: usize = 1024;
 /// Logarithms count this many steps to a halving.
@@ -13,6 +13,9 @@ const POWERS: usize = 1 << 14;
 pub const DAMPING_SHIFT: u32 = 3;
 /// From this attenuation on an operator puts out zero. It counts 64 steps to a halving.
 pub const INAUDIBLE: u16 = 13 * 64;
+
+/// The attenuation of an OPLL envelope that has ended, which no other reaches on any point of a wave.
+pub const OPLL_MUTED: u16 = 20 * 64;
 
 /// Twice the logarithm, with the sign in bit 0.
 pub type Logarithms = [u16; POINTS];
@@ -80,10 +83,12 @@ impl Waveform {
     fn at(self, point: usize) -> f64 {
         const HALF: usize = POINTS / 2;
         const MODIFIED_SINE_STEP: f64 = 1.0 / 64.0;
-        const LEAST_OPLL_STEP: f64 = 1.0 / 256.0;
+        const ONLY_A_SIGN: f64 = 1.0 / 2048.0;
         const DERIVED_SQUARE_POINTS_PER_HALVING: f64 = 32.0;
         let sine = (TAU * (point as f64 + 0.5) / POINTS as f64).sin();
-        let squeezed = |whole: Self| if point < HALF { whole.at(2 * point) } else { 0.0 };
+        // Each falling quarter mirrors the rising one.
+        let squeezed =
+            |whole: Self| if point < HALF { whole.at(2 * point + point / (HALF / 4) % 2) } else { 0.0 };
         match self {
             Self::Sine => sine,
             Self::HalfSine => sine.max(0.0),
@@ -100,8 +105,38 @@ impl Waveform {
             Self::HalfPeaked => Self::Peaked.at(point).max(0.0),
             Self::SqueezedPeaked => squeezed(Self::Peaked),
             Self::SqueezedAbsolutePeaked => squeezed(Self::Peaked).abs(),
-            Self::SignedHalfSine => sine.max(-LEAST_OPLL_STEP),
+            Self::SignedHalfSine => sine.max(-ONLY_A_SIGN),
             Self::ModifiedSine => if sine * sine > 0.5 { 1.0 } else { MODIFIED_SINE_STEP }.copysign(sine),
+        }
+    }
+}
+
+/// How a family rounds its operators' samples. Feedback and deep modulation make every bit audible.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Rounding {
+    /// All 14 bits. Also the OPM's.
+    #[default]
+    Opn,
+    /// 13 bits.
+    Esfm,
+    /// 13 bits, and a negative sample is the complement of its magnitude.
+    Opl,
+    /// The same with 12 bits, and the sign stays until the envelope has ended.
+    Opll,
+}
+
+impl Rounding {
+    fn apply(self, magnitude: i16, logarithm: usize, is_negative: bool) -> i16 {
+        let (lost_bits, complement, silence) = match self {
+            Self::Opn => (0, 0, INAUDIBLE),
+            Self::Esfm => (1, 0, INAUDIBLE),
+            Self::Opl => (1, 2, INAUDIBLE),
+            Self::Opll => (3, 4, OPLL_MUTED),
+        };
+        match magnitude & !lost_bits {
+            _ if 2 * logarithm >= usize::from(Tables::damping(silence)) => 0,
+            kept if is_negative => -kept - complement,
+            kept => kept,
         }
     }
 }
@@ -112,10 +147,14 @@ pub struct Tables {
 }
 
 impl Tables {
-    /// The first call computes the tables, so a chip makes it when it is built.
     pub fn shared() -> &'static Self {
-        static TABLES: LazyLock<Tables> = LazyLock::new(Tables::new);
-        &TABLES
+        Self::of(Rounding::Opn)
+    }
+
+    /// The first call computes the tables, so a chip makes it when it is built.
+    pub fn of(rounding: Rounding) -> &'static Self {
+        static TABLES: [OnceLock<Tables>; 4] = [const { OnceLock::new() }; 4];
+        TABLES[rounding as usize].get_or_init(|| Self::new(rounding))
     }
 
     #[inline]
@@ -136,7 +175,7 @@ impl Tables {
         self.powers[logarithm % POWERS].into()
     }
 
-    fn new() -> Self {
+    fn new(rounding: Rounding) -> Self {
         let logarithms = |waveform: Waveform| {
             array::from_fn(|point| {
                 let level = waveform.at(point);
@@ -151,7 +190,7 @@ impl Tables {
             powers: array::from_fn(|index| {
                 let logarithm = index / 2;
                 let power = (mantissas[logarithm % OCTAVE] << 2 >> (logarithm / OCTAVE)) as i16;
-                if index % 2 == 0 { power } else { -power }
+                rounding.apply(power, logarithm, index % 2 == 1)
             }),
         }
     }

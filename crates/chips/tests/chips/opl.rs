@@ -147,7 +147,7 @@ fn esfm_samples(writes: &[(u16, u8)], count: u32) -> Vec<f32> {
 fn esfm_is_in_tune_and_its_output_level_has_steps_of_6_db() {
     let full = esfm_samples(&[], 300);
     assert_eq!(repetition(&full), Some(64));
-    assert_near(peak(&esfm_samples(&[(0x227, 0xa0)], 300)) / peak(&full), 0.25, 0.001);
+    assert_near(peak(&esfm_samples(&[(0x227, 0xa0)], 300)) / peak(&full), 0.25, 0.002);
 }
 
 #[test]

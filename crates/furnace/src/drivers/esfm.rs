@@ -1,11 +1,13 @@
 //! ESFM: 18 channels of four operators, each with its own pitch, delay, modulation and output.
 
+use std::ops::RangeInclusive;
+
 use bellows_chips::{Chip, Esfm};
 use bellows_core::Sink;
 
-use super::fm::bus::{Bus, FASTEST_RELEASE};
-use super::fm::operator_effect;
+use super::fm::bus::Bus;
 use super::fm::slots::{self, Edit, FREQUENCY_SCALE, MAX_FREQUENCY, MAX_LEVEL, OCTAVES, RULES};
+use super::fm::{follow, operator_effect, sides};
 use super::registers::Registers;
 use super::setup::{NTSC, voices};
 use super::{BOTH_SIDES, Context, Driver, Output, Setup};
@@ -122,7 +124,7 @@ impl Driver for EsfmDriver {
             Command::Legato(_) => {}
             Command::Volume(_) => return state.levels_due.fill(true),
             Command::Pan { left, right } => {
-                (state.pan, state.edited) = (u8::from(left > 0) << 1 | u8::from(right > 0), true);
+                (state.pan, state.edited) = (sides(left, right), true);
                 return;
             }
             _ => return,
@@ -141,7 +143,7 @@ impl Driver for EsfmDriver {
             (Stage::BeforeNote, SET_HARD_RESET) => state.hard_reset = value != 0,
             (Stage::RowStart | Stage::BeforeNote, _) => return false,
             (_, SET_SIDES..=LAST_SET_SIDES) => {
-                let switches = u8::from(effect.x() > 0) << 1 | u8::from(effect.y() > 0);
+                let switches = sides(effect.x(), effect.y());
                 state.set(usize::from(code - SET_SIDES), SIDES, switches);
             }
             (_, SET_NOISE) => (state.passing_noise, state.edited) = (Some(value), true),
@@ -179,9 +181,7 @@ impl Driver for EsfmDriver {
         // Here a phase reset strikes the note again even after its note off.
         voice.pending.key_on |= voice.macros.fires(MacroKind::PhaseReset);
         let state = &mut self.channels[voice.index];
-        if let Some(switches) = voice.macros.fresh(MacroKind::PanLeft) {
-            (state.pan, state.edited) = (switches as u8, true);
-        }
+        state.edited |= follow(voice, MacroKind::PanLeft, &mut state.pan);
         if let Some(mode) = voice.macros.fresh(MacroKind::Duty) {
             (state.own.noise, state.passing_noise, state.edited) = (mode as u8, None, true);
         }
@@ -212,13 +212,17 @@ impl Driver for EsfmDriver {
             state.set_levels(cx, &mut self.registers, voice);
         }
         self.registers.flush(|address, value| self.bus.write(address, value));
-        let (mut writes, mut resets) = (0, [false; CHANNELS]);
+        let mut writes = 0;
         for voice in voices.iter().filter(|voice| voice.pending.key_on || voice.pending.key_off) {
-            self.write_key(voice.index, false);
-            resets[voice.index] = voice.pending.key_on && self.channels[voice.index].hard_reset;
-            for place in (0..OPERATOR_COUNT).filter(|_| resets[voice.index]) {
-                self.bus.write(SUSTAIN_AND_RELEASE + offset(voice.index, place), FASTEST_RELEASE);
-                writes += 1;
+            let (channel, state) = (voice.index, &self.channels[voice.index]);
+            keys_of(channel).for_each(|key| self.bus.write_in_turn(key, 0));
+            if voice.pending.key_on && state.hard_reset {
+                for place in 0..OPERATOR_COUNT {
+                    let [.., release] = state.packed(place);
+                    self.bus.hasten_release(SUSTAIN_AND_RELEASE + offset(channel, place), release);
+                }
+                keys_of(channel).for_each(|key| self.bus.write_after_reset(key, 1));
+                writes += OPERATOR_COUNT as u32;
             }
         }
         for voice in voices {
@@ -227,18 +231,11 @@ impl Driver for EsfmDriver {
                 self.write_pitches(voice);
                 writes += 2 * OPERATOR_COUNT as u32;
             }
-            if pending.key_on && !resets[voice.index] {
-                self.write_key(voice.index, true);
+            if pending.key_on && !self.channels[voice.index].hard_reset {
+                keys_of(voice.index).for_each(|key| self.bus.write_in_turn(key, 1));
             }
         }
-        self.bus.wait(HARD_RESET_WRITES.saturating_sub(writes) * self.clocks_per_sample);
-        for channel in (0..CHANNELS).filter(|&channel| resets[channel]) {
-            for place in 0..OPERATOR_COUNT {
-                let [.., release] = self.channels[channel].packed(place);
-                self.bus.write_in_turn(SUSTAIN_AND_RELEASE + offset(channel, place), release);
-            }
-            self.write_key(channel, true);
-        }
+        self.bus.end(HARD_RESET_WRITES.saturating_sub(writes) * self.clocks_per_sample);
     }
 
     fn run(&mut self, _cx: &Context, clocks: u32, sink: &mut impl Sink) {
@@ -266,13 +263,6 @@ impl EsfmDriver {
             state.pitch_tops[place] = top;
             self.bus.write(PITCH_LOW + offset(voice.index, place), low);
             self.bus.write(DELAY_AND_PITCH + offset(voice.index, place), own.delay << 5 | top);
-        }
-    }
-
-    fn write_key(&mut self, channel: usize, on: bool) {
-        let first = KEYS + (channel + channel.saturating_sub(FIRST_HALVED)) as u16;
-        for address in first..=first + u16::from(channel >= FIRST_HALVED) {
-            self.bus.write_in_turn(address, on.into());
         }
     }
 }
@@ -343,7 +333,7 @@ impl Channel {
             return;
         }
         for (place, (operator, own)) in self.operators.iter().zip(self.own.operators).enumerate() {
-            let sides = (u8::from(own.left) << 1 | u8::from(own.right)) & self.pan;
+            let sides = sides(own.left.into(), own.right.into()) & self.pan;
             let depths = operator.tremolo_depth << 7 | (operator.vibrato_depth & 1) << 6;
             let noise = if place == LAST { self.passing_noise.unwrap_or(self.own.noise) & 3 } else { 0 };
             let own_registers = [
@@ -369,6 +359,11 @@ fn retune_fixed(own: &mut EsfmOperator, block: Option<i32>, number: Option<i32>)
     let pitch = (block.unwrap_or(old >> OCTAVES.bits) & 7) << OCTAVES.bits | number.unwrap_or(old) & 0x3ff;
     [own.coarse_tune, own.fine_tune] = (pitch as u16).to_be_bytes().map(u8::cast_signed);
     block.or(number).is_some()
+}
+
+fn keys_of(channel: usize) -> RangeInclusive<u16> {
+    let first = KEYS + (channel + channel.saturating_sub(FIRST_HALVED)) as u16;
+    first..=first + u16::from(channel >= FIRST_HALVED)
 }
 
 fn offset(channel: usize, place: usize) -> u16 {

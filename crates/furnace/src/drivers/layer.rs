@@ -10,7 +10,7 @@ const BLOCK: usize = 96;
 pub struct Layer<const LEVELS: usize> {
     clocks_per_sample: u32,
     /// For the part that counts clocks.
-    gain: f32,
+    pub gain: Frame,
     /// The last sample, and the clocks for which it still stands.
     levels: [Frame; LEVELS],
     clocks_left: u32,
@@ -18,7 +18,7 @@ pub struct Layer<const LEVELS: usize> {
 
 impl<const LEVELS: usize> Layer<LEVELS> {
     pub fn new(clocks_per_sample: u32, gain: f32) -> Self {
-        Self { clocks_per_sample, gain, levels: [SILENCE; LEVELS], clocks_left: 0 }
+        Self { clocks_per_sample, gain: [gain; 2], levels: [SILENCE; LEVELS], clocks_left: 0 }
     }
 
     /// `below` advances the sampled parts by so many samples, and `above` the other by so many clocks.
@@ -95,7 +95,7 @@ impl<S: Sink, const LEVELS: usize> Sink for Overlay<'_, S, LEVELS> {
                 layer.clocks_left = layer.clocks_per_sample;
             }
             let span = clocks.min(layer.clocks_left);
-            amplify(&mut layer.levels, levels, [layer.gain; 2]);
+            amplify(&mut layer.levels, levels, layer.gain);
             self.sink.hold(&layer.levels, span);
             (clocks, layer.clocks_left) = (clocks - span, layer.clocks_left - span);
         }

@@ -96,6 +96,9 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         | ChipId::Opl2Drums
         | ChipId::Opl3
         | ChipId::Opl3Drums => Rig::<opl::OplDriver>::build,
+        ChipId::Y8950 | ChipId::Y8950Drums => opl::sampled::BUILD_Y8950,
+        ChipId::Opl4 | ChipId::Opl4Drums => opl::sampled::BUILD_OPL4,
+        ChipId::Ymu759 => opl::sampled::BUILD_YMU759,
         ChipId::Opll | ChipId::OpllDrums | ChipId::Vrc7 => Rig::<opll::OpllDriver>::build,
         ChipId::Esfm => Rig::<esfm::EsfmDriver>::build,
 

@@ -1,5 +1,7 @@
 //! YM3526, YM3812 and YMF262, each with or without drums.
 
+pub mod sampled;
+
 use bellows_chips::{Chip, Opl, OplModel};
 use bellows_core::Sink;
 

@@ -3,12 +3,12 @@
 use bellows_chips::{Chip, Opll, OpllModel};
 use bellows_core::Sink;
 
-use super::fm::SET_FEEDBACK;
 use super::fm::bus::Bus;
 use super::fm::slots::{
     self, DRUM_CHANNELS, DRUM_MODE, Edit, KICK_CHANNEL, MAX_LEVEL, SET_DRUM_MODE, drum_key, drum_pitch,
     rules_of,
 };
+use super::fm::{SET_FEEDBACK, follow};
 use super::registers::Registers;
 use super::setup::{NTSC, PAL, voices};
 use super::{Context, Driver, Output, Setup};
@@ -202,12 +202,10 @@ impl Driver for OpllDriver {
         }
         let patch = &mut self.tracks[track].patch;
         let is_user = patch.opll_preset == USER_PRESET;
-        let follow =
-            |kind, field: &mut u8| voice.macros.fresh(kind).inspect(|&value| *field = value as u8).is_some();
-        let new_sustain = follow(MacroKind::Algorithm, &mut patch.algorithm);
-        let rewired = follow(MacroKind::Feedback, &mut patch.feedback)
-            | follow(MacroKind::VibratoDepth, &mut patch.vibrato_depth)
-            | follow(MacroKind::TremoloDepth, &mut patch.tremolo_depth);
+        let new_sustain = follow(voice, MacroKind::Algorithm, &mut patch.algorithm);
+        let rewired = follow(voice, MacroKind::Feedback, &mut patch.feedback)
+            | follow(voice, MacroKind::VibratoDepth, &mut patch.vibrato_depth)
+            | follow(voice, MacroKind::TremoloDepth, &mut patch.tremolo_depth);
         voice.pending.pitch |= new_sustain && is_user;
         if rewired && is_user {
             self.set_patch_byte(track, WAVES_AND_FEEDBACK);

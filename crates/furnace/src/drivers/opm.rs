@@ -5,8 +5,8 @@ mod opz;
 use bellows_chips::{Chip, Opm, OpmModel};
 use bellows_core::Sink;
 
-use super::fm::bus::{Bus, FASTEST_RELEASE};
-use super::fm::{FmChannel, NewLevels, RULES, SET_HARD_RESET};
+use super::fm::bus::Bus;
+use super::fm::{FmChannel, NewLevels, RULES, SET_HARD_RESET, sides};
 use super::registers::Registers;
 use super::setup::{NTSC, PAL, voices};
 use super::{Context, Driver, Output, Setup};
@@ -130,7 +130,7 @@ impl Driver for OpmDriver {
         }
         match command {
             Command::Pan { left, right } => {
-                self.set_pan(voice, u8::from(left > 0) << 1 | u8::from(right > 0));
+                self.set_pan(voice, sides(left, right));
             }
             // Arpeggios go on counting from the note that was struck.
             Command::Legato(tone) if tone.is_raw() == note.is_raw() => voice.note = note,
@@ -212,34 +212,33 @@ impl Driver for OpmDriver {
             let (address, value) = opz::real_write(address, value);
             self.bus.write(address, value);
         });
-        let (mut writes, mut resets) = (0, [false; CHANNELS]);
+        let mut writes = 0;
         for voice in voices.iter().filter(|voice| voice.pending.key_on || voice.pending.key_off) {
             self.bus.write_in_turn(KEYS, voice.index as u8);
-            resets[voice.index] = voice.pending.key_on && self.channels[voice.index].hard_reset;
-            for place in (0..OPERATOR_COUNT).filter(|_| resets[voice.index]) {
-                self.bus.write(SUSTAIN_AND_RELEASE + offset(voice.index, place), FASTEST_RELEASE);
-                writes += 1;
+            let state = &self.channels[voice.index];
+            if voice.pending.key_on && state.hard_reset {
+                for (place, [.., release]) in state.packed_operators().into_iter().enumerate() {
+                    self.bus.hasten_release(SUSTAIN_AND_RELEASE + offset(voice.index, place), release);
+                }
+                self.bus.write_after_reset(KEYS, state.keyed_operators << 3 | voice.index as u8);
+                writes += OPERATOR_COUNT as u32;
             }
         }
         for voice in voices {
-            let (pending, state) = (voice.take_pending(), &self.channels[voice.index]);
-            let keys_now = (pending.key_on || state.keys_changed) && !resets[voice.index];
+            let pending = voice.take_pending();
             if pending.pitch {
                 self.write_pitch(voice);
                 writes += 2;
             }
+            let state = &mut self.channels[voice.index];
+            let keys_changed = std::mem::take(&mut state.keys_changed);
+            let keys_now = if pending.key_on { !state.hard_reset } else { keys_changed };
             if keys_now {
-                self.write_keys(voice.index);
+                self.bus.write_in_turn(KEYS, state.keyed_operators << 3 | voice.index as u8);
                 writes += u32::from(self.opz.is_none());
             }
         }
-        self.bus.wait(HARD_RESET_WRITES.saturating_sub(writes) * HARD_RESET_CLOCKS);
-        for channel in (0..CHANNELS).filter(|&channel| resets[channel]) {
-            for (place, [.., release]) in self.channels[channel].packed_operators().into_iter().enumerate() {
-                self.bus.write_in_turn(SUSTAIN_AND_RELEASE + offset(channel, place), release);
-            }
-            self.write_keys(channel);
-        }
+        self.bus.end(HARD_RESET_WRITES.saturating_sub(writes) * HARD_RESET_CLOCKS);
     }
 
     fn run(&mut self, _cx: &Context, clocks: u32, sink: &mut impl Sink) {
@@ -313,11 +312,6 @@ impl OpmDriver {
         let both_sides = self.opz.is_some() && pan >> 1 == pan & 1;
         self.bus.write(KEY_CODE + voice.index as u16, key_code as u8);
         self.bus.write(KEY_FRACTION + voice.index as u16, fraction as u8 & !3 | u8::from(both_sides));
-    }
-
-    fn write_keys(&mut self, channel: usize) {
-        self.channels[channel].keys_changed = false;
-        self.bus.write_in_turn(KEYS, self.channels[channel].keyed_operators << 3 | channel as u8);
     }
 }
 

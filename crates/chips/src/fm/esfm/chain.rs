@@ -5,23 +5,21 @@ use std::ops::Range;
 use bellows_core::Frame;
 
 use super::TICK;
-use super::feedback::FeedbackLoop;
-use crate::fm::operator::{Lane, Operator};
+use super::feedback::{FeedbackLoop, look_up};
+use crate::fm::operator::{Lane, ONE_SAMPLE_AHEAD, Operator};
 use crate::fm::rhythm::{CYMBAL_POINT, hi_hat_phase, metal, snare_phase};
 use crate::fm::slot::{Lfo, Pitch, Slot};
-use crate::fm::wave::Tables;
 use crate::fm::{BLOCK, Waveform};
 use crate::staircase::NEVER;
 use crate::{SAMPLE_UNIT, bit};
 
 const LAST: usize = 3;
-/// Modulation inputs and output levels halve with each step down from this.
+/// Modulation inputs and output levels halve with each step down from this, at which they take the
+/// upper 13 of a sample's 14 bits.
 const FULL: u8 = 7;
 /// A delay doubles this many samples with each step.
 const DELAY_UNIT: u32 = 256;
 const LONGEST_DELAY: u32 = DELAY_UNIT << 7;
-/// The operators have 13 bits, one less than the engine's.
-const LEVEL_UNIT: f32 = SAMPLE_UNIT / 2.0;
 const SNARE: u8 = 1;
 const HI_HAT: u8 = 2;
 const CYMBAL: u8 = 3;
@@ -46,7 +44,7 @@ impl Registers {
     fn output_shift(self) -> Option<u8> {
         Some(self.0[7] >> 5)
             .filter(|&level| level > 0 && self.sides() != [false; 2])
-            .map(|level| FULL - level)
+            .map(|level| FULL + 1 - level)
     }
 
     fn sides(self) -> [bool; 2] {
@@ -87,6 +85,8 @@ pub struct Chain {
     feedback: FeedbackLoop,
     /// The second operator hears the first a sample late.
     last_first: i16,
+    /// What `audible_operators` gave at the last `prepare`.
+    audible: u8,
 }
 
 impl Chain {
@@ -102,6 +102,7 @@ impl Chain {
     }
 
     pub fn key(&mut self, operators: Range<usize>, on: bool) {
+        self.is_stale = true;
         for operator in operators {
             let gate = &mut self.gates[operator];
             if gate.held_for.is_some() != on {
@@ -116,7 +117,8 @@ impl Chain {
 
     /// Brings the operators up to date, and tells when the next delay ends.
     pub fn prepare(&mut self, lfo: Lfo, note_select: bool) -> u32 {
-        if std::mem::take(&mut self.is_stale) {
+        let was_stale = std::mem::take(&mut self.is_stale);
+        if was_stale {
             for (operator, registers) in self.operators.iter_mut().zip(self.registers) {
                 let [.., low, high, routing, output] = registers.0;
                 let (pitch, wobble) = (Pitch::new(high, low), lfo.wobble(bit(routing, 7), bit(routing, 6)));
@@ -124,17 +126,21 @@ impl Chain {
                 operator.waveform = Waveform::of_opl(output);
             }
         }
+        if self.audible == 0 && self.gates.iter().all(|gate| gate.held_for.is_none()) && !was_stale {
+            return NEVER;
+        }
         let mut samples = NEVER;
         for (operator, gate) in self.operators.iter_mut().zip(self.gates) {
             let wait = gate.held_for.map_or(NEVER, |held_for| gate.delay.saturating_sub(held_for));
-            operator.key(wait == 0, 0);
+            operator.key(wait == 0, ONE_SAMPLE_AHEAD);
             samples = if wait == 0 { samples } else { samples.min(wait) };
         }
+        self.audible = self.audible_operators();
         samples
     }
 
     pub fn is_silent(&self) -> bool {
-        self.audible_operators() == 0
+        self.audible == 0
     }
 
     pub fn pass(&mut self, samples: u32, lfo_moved: bool) {
@@ -156,7 +162,7 @@ impl Chain {
         noise: impl Iterator<Item = bool>,
         scratch: &mut Scratch,
     ) -> impl Iterator<Item = Frame> {
-        let (samples, audible) = (samples.min(BLOCK), self.audible_operators());
+        let (samples, audible) = (samples.min(BLOCK), self.audible);
         let Scratch { lanes, signal, sides } = scratch;
         let noise_mode = if bit(audible, LAST as u8) { self.registers[LAST].noise_mode() } else { 0 };
         let start = self.operators[0].phase;
@@ -205,7 +211,7 @@ impl Chain {
         sides[0]
             .iter()
             .zip(&sides[1])
-            .map(|(&left, &right)| [left, right].map(|side| f32::from(side) * LEVEL_UNIT))
+            .map(|(&left, &right)| [left, right].map(|side| f32::from(side) * SAMPLE_UNIT))
     }
 
     /// A bit for each operator that is heard or modulates one that is.
@@ -251,15 +257,12 @@ fn make_noise(mode: u8, lanes: &mut [Lane; 4], samples: usize, noise: impl Itera
 
 /// Replaces an operator's input with its output.
 fn modulate(lane: &Lane, input_shift: Option<u8>, signal: &mut [i16]) {
-    let (tables, shift) = (Tables::shared(), input_shift.unwrap_or(0));
+    let shift = input_shift.unwrap_or(0);
     let mask = if input_shift.is_some() { !0 } else { 0 };
     for (sample, phase) in signal.iter_mut().zip(&lane.phases) {
         *sample = (*sample >> shift & mask).wrapping_add_unsigned(*phase);
     }
-    let wave = tables.wave(lane.waveform);
-    for (sample, damping) in signal.iter_mut().zip(&lane.dampings) {
-        *sample = tables.sample(wave, (*sample).into(), *damping) as i16;
-    }
+    look_up(lane.waveform, &lane.dampings, signal);
 }
 
 fn mix(registers: Registers, signal: &[i16], sides: &mut [[i16; BLOCK]; 2]) {

@@ -7,7 +7,7 @@ use bellows_chips::Chip;
 
 const MOST_WAITING: usize = 128;
 /// For a hard reset, in the register of sustain level and release rate.
-pub const FASTEST_RELEASE: u8 = 0x0f;
+const FASTEST_RELEASE: u8 = 0x0f;
 
 #[derive(Clone, Copy, Default)]
 struct Waiting {
@@ -22,6 +22,9 @@ pub struct Bus<C> {
     clocks_per_write: u32,
     queue: [Waiting; MOST_WAITING],
     waiting: std::ops::Range<usize>,
+    /// What follows the pause of a hard reset.
+    after_reset: [(u16, u8); MOST_WAITING],
+    after_reset_count: usize,
     /// Clocks since `begin`: until the last write's turn is over, and until now.
     busy: u32,
     now: u32,
@@ -34,6 +37,8 @@ impl<C: Chip> Bus<C> {
             clocks_per_write,
             queue: [Waiting::default(); MOST_WAITING],
             waiting: 0..0,
+            after_reset: [(0, 0); MOST_WAITING],
+            after_reset_count: 0,
             busy: 0,
             now: 0,
         }
@@ -62,7 +67,28 @@ impl<C: Chip> Bus<C> {
         self.wait(self.clocks_per_write);
     }
 
-    pub fn wait(&mut self, clocks: u32) {
+    /// Lets an operator fall as fast as it can, until its register gets `restored` after the reset.
+    pub fn hasten_release(&mut self, address: u16, restored: u8) {
+        self.write(address, FASTEST_RELEASE);
+        self.write_after_reset(address, restored);
+    }
+
+    pub fn write_after_reset(&mut self, address: u16, value: u8) {
+        if let Some(slot) = self.after_reset.get_mut(self.after_reset_count) {
+            (*slot, self.after_reset_count) = ((address, value), self.after_reset_count + 1);
+        }
+    }
+
+    /// Ends a tick's writes with those of its hard resets, after a pause.
+    pub fn end(&mut self, pause: u32) {
+        self.wait(pause);
+        for index in 0..std::mem::take(&mut self.after_reset_count) {
+            let (address, value) = self.after_reset[index];
+            self.write_in_turn(address, value);
+        }
+    }
+
+    fn wait(&mut self, clocks: u32) {
         self.busy = self.busy.saturating_add(clocks);
     }
 

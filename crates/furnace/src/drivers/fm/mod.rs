@@ -55,6 +55,16 @@ const DIGIT_EFFECTS: [(u8, OperatorMacroKind); 6] = [
 
 const OPERATOR_MASK_MACRO: MacroKind = MacroKind::Extra4;
 
+/// Bit 1 is left and bit 0 right, as in the pan macro. Both can be off.
+pub fn sides(left: u8, right: u8) -> u8 {
+    u8::from(left > 0) << 1 | u8::from(right > 0)
+}
+
+/// Sets a field from its macro, and tells whether that gave a value on this tick.
+pub fn follow(voice: &Voice, kind: MacroKind, field: &mut u8) -> bool {
+    voice.macros.fresh(kind).inspect(|&value| *field = value as u8).is_some()
+}
+
 /// Reads an effect from tables like those above: the operator, from 1 or 0 for all, its field and the value.
 pub fn operator_effect(
     effect: Effect,
@@ -136,7 +146,7 @@ impl FmChannel {
     /// Takes this tick's macros for the whole channel, and tells whether all levels are due.
     pub fn follow_channel_macros(&mut self, cx: &Context, voice: &Voice, takes_feedback: bool) -> bool {
         let mut follow = |kind, field: &mut u8| {
-            let fresh = voice.macros.fresh(kind).inspect(|&value| *field = value as u8).is_some();
+            let fresh = follow(voice, kind, field);
             self.edited |= fresh;
             fresh
         };

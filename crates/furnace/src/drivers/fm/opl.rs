@@ -9,16 +9,17 @@ use super::slots::{
     self, DRUM_CHANNELS, DRUM_MODE, Edit, FREQUENCY_SCALE, KICK_CHANNEL, MAX_FREQUENCY, MAX_LEVEL, RULES,
     SET_DRUM_MODE, drum_pitch, rules_of,
 };
-use super::{SET_FEEDBACK, SET_HARD_RESET};
+use super::{SET_FEEDBACK, SET_HARD_RESET, follow, sides};
 use crate::command::{Command, Effect, Stage};
 use crate::drivers::registers::Registers;
 use crate::drivers::setup::voices;
 use crate::drivers::{BOTH_SIDES, Context, Setup};
 use crate::file::{
-    FmPatch, Instrument, InstrumentType, MacroKind, OperatorMacroKind as Kind, VolumeResponse,
+    ChipId, FmPatch, Instrument, InstrumentType, MacroKind, OperatorMacroKind as Kind, VolumeResponse,
 };
 use crate::voice::Voice;
 use crate::voice::macros::OPERATOR_PLACES;
+use crate::voice::rules::Rules;
 
 const MOST_TRACKS: usize = 20;
 const DRUMS: usize = DRUM_CHANNELS.len();
@@ -34,6 +35,8 @@ const DRUM_OPERATORS: [usize; DRUMS - 1] = [1, 0, 1, 0];
 const TWO_CARRIERS: [u8; 2] = [0b10, 0b11];
 const FOUR_CARRIERS: [u8; 4] = [0b1000, 0b1001, 0b1010, 0b1101];
 const SAMPLES_PER_WRITE: u32 = 2;
+const YMU759_TRACKS: usize = 16;
+const YMU759_VOLUME: i32 = 127;
 const OPLL_DRUM_PRESET: u8 = 16;
 
 const WAVEFORMS_ON: (u16, u8) = (0x01, 0x20);
@@ -65,6 +68,8 @@ pub struct OplFm {
     pairs: u8,
     /// No sides count as both.
     pans_like_old_songs: bool,
+    /// It has no effects. Its volume counts to 127, and the square root of that is the chip's.
+    is_ymu759: bool,
     stand_in_drums: FmPatch,
 }
 
@@ -86,7 +91,7 @@ struct Track {
 impl OplFm {
     /// The voices are the FM tracks.
     pub fn new(setup: &Setup, model: OplModel, clock: u32, has_drum_tracks: bool) -> (Self, Vec<Voice>) {
-        let chip = Opl::new(model);
+        let (chip, id) = (Opl::new(model), setup.chip().id);
         let clocks_per_sample = chip.clocks_per_sample();
         let mut fm = Self {
             bus: Bus::new(chip, SAMPLES_PER_WRITE * clocks_per_sample),
@@ -97,7 +102,9 @@ impl OplFm {
             has_drum_tracks,
             rhythm: if has_drum_tracks { DRUM_MODE } else { 0 },
             pairs: 0,
-            pans_like_old_songs: setup.flags().bool("compatPan", false),
+            pans_like_old_songs: setup.flags().bool("compatPan", false)
+                && !matches!(id, ChipId::Opl4 | ChipId::Opl4Drums),
+            is_ymu759: id == ChipId::Ymu759,
             stand_in_drums: Instrument::fallback(InstrumentType::OplDrums).fm,
         };
         for (address, value) in [WAVEFORMS_ON, OPL3_MODE, (RHYTHM, fm.rhythm)] {
@@ -105,7 +112,9 @@ impl OplFm {
         }
         let factor = FREQUENCY_SCALE * f64::from(clocks_per_sample) / f64::from(clock);
         let law = setup.tuning().frequency(factor, MAX_FREQUENCY);
-        let voices = voices(fm.live_tracks(), |track| (rules_of(track, RULES), law));
+        let (count, max_volume) =
+            if fm.is_ymu759 { (YMU759_TRACKS, YMU759_VOLUME) } else { (fm.live_tracks(), RULES.max_volume) };
+        let voices = voices(count, |track| (rules_of(track, Rules { max_volume, ..RULES }), law));
         (fm, voices)
     }
 
@@ -135,7 +144,7 @@ impl OplFm {
             Command::Legato(_) => self.load_instrument(cx, voice),
             Command::Volume(_) => self.tracks[track].levels_due = true,
             Command::Pan { left, right } => {
-                let switches = u8::from(left > 0) << 1 | u8::from(right > 0);
+                let switches = sides(left, right);
                 self.tracks[track].pan =
                     if switches == 0 && self.pans_like_old_songs { BOTH_SIDES } else { switches };
                 self.set_wiring(track);
@@ -147,7 +156,7 @@ impl OplFm {
     pub fn effect(&mut self, voice: &Voice, stage: Stage, effect: Effect) -> bool {
         let (track, is_on) = (voice.index, effect.value & 1 != 0);
         match (stage, effect.code) {
-            _ if self.is_idle(track) => return false,
+            _ if self.is_idle(track) || self.is_ymu759 => return false,
             (Stage::BeforeNote, SET_HARD_RESET) => self.tracks[track].hard_reset = effect.value != 0,
             (Stage::BeforeNote, SET_DRUM_MODE) if self.has_drum_tracks => {
                 self.write_rhythm(DRUM_MODE, effect.value != 0);
@@ -186,7 +195,7 @@ impl OplFm {
             (MacroKind::Feedback, feedback),
             (MacroKind::PanLeft, &mut state.pan),
         ] {
-            rewired |= voice.macros.fresh(kind).inspect(|&value| *field = value as u8).is_some();
+            rewired |= follow(voice, kind, field);
         }
         if rewired {
             self.set_wiring(track);
@@ -312,6 +321,16 @@ impl OplFm {
         }
     }
 
+    fn volume(&self, cx: &Context, voice: &Voice) -> i32 {
+        if !self.is_ymu759 {
+            return voice.output_volume;
+        }
+        let full = RULES.max_volume;
+        let root = ((f64::from(voice.volume) / f64::from(YMU759_VOLUME)).sqrt() * f64::from(full)) as i32;
+        let by_macro = voice.macros.latest(MacroKind::Volume).map_or(full, |level| level.min(full));
+        RULES.volume_curve.scale(cx.compat, root.min(full), by_macro, full)
+    }
+
     fn set_operators(&mut self, cx: &Context, voice: &Voice) {
         let track = voice.index;
         let state = &mut self.tracks[track];
@@ -340,7 +359,7 @@ impl OplFm {
             };
             if levels_due {
                 self.registers
-                    .set(LEVEL + offset, slots::level(cx, operator, follows.then_some(voice.output_volume)));
+                    .set(LEVEL + offset, slots::level(cx, operator, follows.then(|| self.volume(cx, voice))));
             }
         }
     }

@@ -9,7 +9,7 @@ use super::{
 use crate::command::{Command, Effect};
 use crate::drivers::Context;
 use crate::drivers::fm::bus::Bus;
-use crate::drivers::fm::{FmChannel, operator_effect};
+use crate::drivers::fm::{FmChannel, follow, operator_effect};
 use crate::drivers::setup::NTSC;
 use crate::file::{FmPatch, MacroKind, OPERATOR_COUNT, Operator, OperatorMacroKind as Kind};
 use crate::voice::Voice;
@@ -173,7 +173,7 @@ impl Opz {
         }
         let FmPatch { vibrato_depth2, tremolo_depth2, operators, .. } = &mut state.patch;
         for (kind, field) in [(MacroKind::Extra9, vibrato_depth2), (MacroKind::Extra10, tremolo_depth2)] {
-            state.edited |= voice.macros.fresh(kind).inspect(|&value| *field = value as u8).is_some();
+            state.edited |= follow(voice, kind, field);
         }
         for (place, operator) in operators.iter_mut().enumerate() {
             if let Some(frequency) = self.follow_fixed_macros(cx, voice, place, operator) {

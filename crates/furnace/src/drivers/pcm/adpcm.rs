@@ -30,6 +30,11 @@ const B_MAX_STEP: i32 = 0xffff;
 /// The chip that a unit is part of. The unit's clock is that chip's sample.
 pub trait Host: Clone + Send + Sync + 'static {
     fn socket(setup: &Setup) -> Socket;
+
+    /// For an ADPCM-B that cannot play at any speed, the one that it takes in place of `wanted`.
+    fn nearest_speed(wanted: f64) -> f64 {
+        wanted
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -144,5 +149,12 @@ impl<H: Host> Model<1> for AdpcmB<H> {
 
     fn command(&mut self, _: &Context, _: Lane, command: Command) -> bool {
         !matches!(command, Command::SamplePosition(_))
+    }
+
+    fn flush(&mut self, _: &Context, lane: Lane, pending: Pending) {
+        if pending.any() {
+            // A step does not depend on the clock.
+            lane.sound.playhead.set_speed(H::nearest_speed(lane.channel.rate.speed(lane.voice, 1)));
+        }
     }
 }

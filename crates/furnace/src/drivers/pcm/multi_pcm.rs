@@ -17,7 +17,6 @@ pub const BUILD: Build = build::<MultiPcm<28>, 28, 0>();
 
 /// Its clock is its sample, which takes [`OPL4_CLOCKS_PER_SAMPLE`] of the chip's. Its levels come before
 /// the OPL4's mixer, which doubles them at its top setting.
-#[allow(dead_code, reason = "for the OPL4's driver")]
 pub type Opl4WaveDriver = PcmDriver<MultiPcm<OPL4_VOICES>, OPL4_VOICES, 0>;
 
 pub const OPL4_VOICES: usize = 24;

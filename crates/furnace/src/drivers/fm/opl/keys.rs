@@ -1,8 +1,8 @@
 //! The writes whose order matters: keys off, pairs, operators, pitches, keys on.
 
-use super::{MOST_TRACKS, OplFm, PAIRED_TRACKS, RHYTHM, SUSTAIN_AND_RELEASE, channel_offset};
+use super::{OplFm, PAIRED_TRACKS, RHYTHM, SUSTAIN_AND_RELEASE, channel_offset};
 use crate::drivers::Context;
-use crate::drivers::fm::bus::FASTEST_RELEASE;
+use crate::drivers::fm::bus::Bus;
 use crate::drivers::fm::slots::{drum_key, packed};
 use crate::voice::Voice;
 
@@ -14,9 +14,9 @@ const KEY_ON: u8 = 0x20;
 const HARD_RESET_SAMPLES: u32 = 128;
 
 impl OplFm {
-    /// The FM tracks' voices come first.
     pub fn flush(&mut self, cx: &Context, voices: &mut [Voice]) {
-        let voices = &mut voices[..self.live_tracks()];
+        let live = self.live_tracks().min(voices.len());
+        let voices = &mut voices[..live];
         self.bus.begin();
         self.lift_keys(voices);
         for voice in &*voices {
@@ -24,35 +24,25 @@ impl OplFm {
         }
         self.registers.flush(|address, value| self.bus.write(address, value));
 
-        let (mut resets, mut reset_operators) = ([false; MOST_TRACKS], 0);
+        let mut reset_operators = 0;
         for voice in &*voices {
-            let track = voice.index;
-            resets[track] =
-                voice.pending.key_on && self.tracks[track].hard_reset && self.drum(track).is_none();
-            for (_, offset) in self.operators(track).filter(|_| resets[track]) {
-                self.bus.write(SUSTAIN_AND_RELEASE + offset, FASTEST_RELEASE);
+            let resets = self.resets(voice);
+            for (place, offset) in self.operators(voice.index).filter(|_| resets) {
+                let [.., release] = packed(&self.tracks[voice.index].patch.operators[place]);
+                self.bus.hasten_release(SUSTAIN_AND_RELEASE + offset, release);
                 reset_operators += 1;
             }
         }
-        let drum_keys =
-            voices.iter_mut().fold(0, |keys, voice| keys | self.strike(voice, resets[voice.index]));
+        let drum_keys = voices.iter_mut().fold(0, |keys, voice| keys | self.strike(voice));
         if drum_keys != 0 {
             self.rhythm |= drum_keys;
             self.bus.write_in_turn(RHYTHM, self.rhythm);
         }
+        self.bus.end(HARD_RESET_SAMPLES.saturating_sub(reset_operators) * self.clocks_per_sample);
+    }
 
-        self.bus.wait(HARD_RESET_SAMPLES.saturating_sub(reset_operators) * self.clocks_per_sample);
-        let reset_tracks = || (0..MOST_TRACKS).filter(|&track| resets[track]);
-        for track in reset_tracks() {
-            for (place, offset) in self.operators(track) {
-                let [.., release] = packed(&self.tracks[track].patch.operators[place]);
-                self.bus.write_in_turn(SUSTAIN_AND_RELEASE + offset, release);
-            }
-        }
-        for track in reset_tracks() {
-            let address = KEY_AND_PITCH + channel_offset(self.channel(track));
-            self.bus.write_in_turn(address, KEY_ON | self.tracks[track].pitch_top);
-        }
+    fn resets(&self, voice: &Voice) -> bool {
+        voice.pending.key_on && self.tracks[voice.index].hard_reset && self.drum(voice.index).is_none()
     }
 
     /// A pair that is about to part stays whole until its key is off, and a new one is whole by then.
@@ -80,13 +70,13 @@ impl OplFm {
     }
 
     /// Writes a track's pitch and key, or returns its key if it is a drum's.
-    fn strike(&mut self, voice: &mut Voice, waits_for_reset: bool) -> u8 {
+    fn strike(&mut self, voice: &mut Voice) -> u8 {
+        let waits_for_reset = self.resets(voice);
         let (drum, offset) = (self.drum(voice.index), channel_offset(self.channel(voice.index)));
         let (pending, state) = (voice.take_pending(), &mut self.tracks[voice.index]);
         let retunes = std::mem::take(&mut state.pitch_due) || pending.pitch;
         // Half of a new pitch must not reach the old note long before the other.
-        let write =
-            if pending.key_on && drum.is_none() { super::Bus::write_in_turn } else { super::Bus::write };
+        let write = if pending.key_on && drum.is_none() { Bus::write_in_turn } else { Bus::write };
         if retunes {
             let fixed = state.fixed_pitch.filter(|_| !voice.note.is_raw());
             let [top, low] = fixed.unwrap_or_else(|| voice.in_octaves(voice.pitch())).to_be_bytes();
@@ -96,6 +86,9 @@ impl OplFm {
         if retunes || pending.key_on && !waits_for_reset {
             let is_keyed = voice.active && drum.is_none() && !waits_for_reset;
             write(&mut self.bus, KEY_AND_PITCH + offset, state.pitch_top | if is_keyed { KEY_ON } else { 0 });
+        }
+        if waits_for_reset {
+            self.bus.write_after_reset(KEY_AND_PITCH + offset, state.pitch_top | KEY_ON);
         }
         drum.filter(|_| pending.key_on).map_or(0, drum_key)
     }
