@@ -67,6 +67,10 @@ impl<const MULTI: bool> Plugin for Bellows<MULTI> {
         editor::create(Self::NAME, Arc::clone(&self.params), Self::BUSES)
     }
 
+    fn filter_state(state: &mut PluginState) {
+        params::add_missing_defaults(state);
+    }
+
     fn activate(
         &mut self,
         _: &AudioIOLayout,

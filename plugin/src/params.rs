@@ -1,6 +1,7 @@
 //! Parameters and state. Projects depend on every ID, range and list of choices here: add, never change.
 
 mod part;
+mod upgrade;
 
 use std::sync::{Arc, Mutex};
 
@@ -10,6 +11,7 @@ use nice_plug::prelude::*;
 use serde_json::Value;
 
 pub use self::part::{LAST_INSTRUMENT, PartParams};
+pub use self::upgrade::add_missing_defaults;
 
 const CENTS_PER_SEMITONE: f32 = 100.0;
 const FURTHEST_START: f32 = 1024.0;

@@ -1,5 +1,7 @@
 //! Measurements of recorded audio.
 
+use std::f64::consts::TAU;
+
 use bellows_core::Frame;
 
 /// The same samples, and not because both are silent.
@@ -39,7 +41,7 @@ pub fn assert_onsets(audio: &[Frame], rate: usize, times: &[f64]) {
     assert!(agree, "notes start at {found:?}, not {times:?}");
 }
 
-/// The pitch of a steady square wave, as a MIDI key.
+/// The pitch of a steady square wave or sine, as a MIDI key.
 pub fn pitch(audio: &[Frame], rate: usize) -> f64 {
     let mean = audio.iter().map(|frame| frame[0]).sum::<f32>() / audio.len() as f32;
     let rising = |&frame: &usize| audio[frame - 1][0] < mean && audio[frame][0] >= mean;
@@ -48,6 +50,24 @@ pub fn pitch(audio: &[Frame], rate: usize) -> f64 {
     let hertz =
         ((crossings.len() - 1) * rate) as f64 / (crossings[crossings.len() - 1] - crossings[0]) as f64;
     69.0 + 12.0 * (hertz / 440.0).log2()
+}
+
+/// The amplitude of the left side's partial at the pitch of a MIDI key.
+pub fn strength(audio: &[Frame], key: f64, rate: usize) -> f64 {
+    let step = TAU * 440.0 * ((key - 69.0) / 12.0).exp2() / rate as f64;
+    let (mut real, mut imaginary) = (0.0, 0.0);
+    for (index, frame) in audio.iter().enumerate() {
+        let window = 1.0 - (TAU * index as f64 / audio.len() as f64).cos();
+        let (sine, cosine) = (step * index as f64).sin_cos();
+        real += f64::from(frame[0]) * window * cosine;
+        imaginary += f64::from(frame[0]) * window * sine;
+    }
+    2.0 * real.hypot(imaginary) / audio.len() as f64
+}
+
+/// The largest step from one frame to the next.
+pub fn steepest(audio: &[Frame]) -> f32 {
+    audio.windows(2).map(|pair| (pair[0][0] - pair[1][0]).abs()).fold(0.0, f32::max)
 }
 
 /// The pitch of each note, to the nearest key.

@@ -4,6 +4,8 @@
 mod audio;
 mod listen;
 mod out_of_phase;
+mod parts;
+mod playing;
 mod projects;
 mod real_time;
 mod sequences;

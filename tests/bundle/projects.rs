@@ -131,7 +131,14 @@ fn a_state_of_version_1_still_opens() {
 #[test]
 fn a_state_of_version_1_becomes_one_omni_part() {
     let mut track = restored(&with_length(STATE_V2), RATE);
+    track.set("Part 1 channel", "9");
+    track.processor.transport.playing = false;
+    track.record(1);
     track.instance.restore(&with_length(STATE_V1)).unwrap();
+    assert_eq!(
+        track.instance.save().unwrap(),
+        restored(&with_length(STATE_V1), RATE).instance.save().unwrap()
+    );
     let saved = saved_project(&mut track.instance);
     assert_eq!(saved["version"], 2);
     assert_eq!(Project::from_json(&saved).unwrap().parts, Project::default().parts);
@@ -167,8 +174,19 @@ fn automation_keeps_its_meaning() {
         ("Start", "512", 0.75),
         ("Part 1 instrument", "255", 255.0),
         ("Part 1 bend range", "48", 48.0),
+        ("Tuning", "50", 0.75),
+        ("Part 2 channel", "Omni", 0.0),
+        ("Part 2 transpose", "0", 48.0),
+        ("Part 2 level", "-24", 0.5),
+        ("Part 2 output", "16", 16.0),
+        ("Part 2 glide", "125", 0.5),
+        ("Part 2 attack", "625", 0.5),
+        ("Part 2 aftertouch", "Level", 2.0),
+        ("Part 2 tick rate", "60", 50.0),
+        ("Part 16 accent 8", "-50", 0.25),
     ] {
-        assert_eq!(instance(STEREO).change(name, text).unwrap().value, value, "{name}");
+        let found = instance(STEREO).change(name, text).unwrap().value;
+        assert!((found - value).abs() < 1e-5, "{name} is {found}");
     }
 }
 

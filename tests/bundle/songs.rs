@@ -19,6 +19,37 @@ pub fn metronome() -> Vec<u8> {
     write_song(&module)
 }
 
+/// No notes, and two instruments for the YM2612 that hold their level: a sine, and one lightly modulated.
+pub fn fm_tones() -> Vec<u8> {
+    use OperatorMacroKind::{
+        AttackRate, Decay2Rate, DecayRate, Detune, Multiplier, ReleaseRate, SustainLevel, TotalLevel,
+    };
+    const SILENT: u8 = 127;
+    let tone = |modulator_level: u8| {
+        let mut instrument = Instrument::new("Tone", InstrumentType::Opn);
+        (instrument.fm.algorithm, instrument.fm.feedback) = (0, 0);
+        // Operators are stored in the order 1, 3, 2, 4.
+        for (operator, level) in instrument.fm.operators.iter_mut().zip([SILENT, modulator_level, SILENT, 0])
+        {
+            let steady =
+                [(AttackRate, 31), (DecayRate, 0), (Decay2Rate, 0), (SustainLevel, 0), (ReleaseRate, 15)];
+            for (field, value) in
+                steady.into_iter().chain([(Multiplier, 1), (Detune, 3), (TotalLevel, level)])
+            {
+                operator[field] = value;
+            }
+        }
+        instrument
+    };
+    write_song(&Module { instruments: vec![tone(SILENT), tone(56)], ..Module::new(&[ChipId::Ym2612]) })
+}
+
+/// The number of a built-in chip instrument.
+pub fn built_in(name: &str) -> usize {
+    let bank = bellows_furnace::default_instruments();
+    bank.info().instruments.iter().position(|instrument| instrument.name == name).unwrap()
+}
+
 fn beats(channels: usize, lowest: u8) -> Subsong {
     let mut subsong = Subsong { pattern_length: METRONOME_BEATS * ROWS_PER_BEAT, ..Subsong::new(channels) };
     let pattern = subsong.channels[0].pattern_mut(0);

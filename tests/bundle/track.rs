@@ -15,6 +15,8 @@ pub const RATE: usize = 44_100;
 pub const NOTE_ON: u8 = 0x90;
 pub const NOTE_OFF: u8 = 0x80;
 pub const CONTROLLER: u8 = 0xB0;
+pub const PRESSURE: u8 = 0xD0;
+pub const BEND: u8 = 0xE0;
 
 /// Cargo builds the plugin's library beside this test, as a dependency; here it is bundled.
 static BUNDLE: LazyLock<PathBuf> = LazyLock::new(|| {

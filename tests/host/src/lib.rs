@@ -5,6 +5,7 @@ mod instance;
 mod processor;
 mod transport;
 
+pub use clack_host::events::event_types::NoteExpressionType;
 pub use instance::{Change, Instance, MULTI, STEREO};
 pub use processor::{Audio, MAX_FRAMES, Processor};
 pub use transport::Transport;

@@ -97,7 +97,7 @@ impl Song for Clicks {
 }
 
 /// Three instruments. On the left each voice adds its pitch, plus 1000 for each step of the instrument's
-/// index, times its gain; on the right its velocity and first accent, times its gain.
+/// index, times its gain; on the right its velocity, brightness and first accent, times its gain.
 pub struct Tones(Info);
 
 /// A released voice goes on this long.
@@ -116,6 +116,15 @@ impl Document for Tones {
 
     fn song(&self, _: usize, _: &SongSetup) -> Result<Box<dyn Song>, LoadError> {
         Err(LoadError::new("no songs"))
+    }
+
+    fn sound_sources(&self, _: usize) -> Vec<SoundSource> {
+        let source = |(id, hardware_voices): (&str, usize)| SoundSource {
+            id: id.into(),
+            hardware_voices,
+            ..SoundSource::default()
+        };
+        [("two", 2), ("one", 1)].map(source).into()
     }
 
     fn instrument(&self, setup: &InstrumentSetup) -> Result<Box<dyn Instrument>, LoadError> {
@@ -153,7 +162,7 @@ impl Instrument for ToneVoices {
             let pitch = 1000.0 * note.instrument as f32 + f32::from(note.key) + controls.bend;
             for frame in output.iter_mut().take(*left) {
                 frame[0] += pitch * controls.gain[0];
-                frame[1] += (note.velocity + controls.accents[0]) * controls.gain[1];
+                frame[1] += (note.velocity + controls.brightness + controls.accents[0]) * controls.gain[1];
             }
             *left = left.saturating_sub(output.len());
         }

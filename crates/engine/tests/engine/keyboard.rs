@@ -1,32 +1,32 @@
-use bellows_engine::{Event, Keys, VOICES};
+use bellows_engine::{Event, Expression, Keys, VOICES};
 
 use crate::fakes::RELEASE_FRAMES;
 use crate::rig::{RATE, Rig, block_patterns};
 
-fn on(key: u8) -> Event {
+pub fn on(key: u8) -> Event {
     Event::NoteOn { channel: 0, key, velocity: 1.0 }
 }
 
-fn off(key: u8) -> Event {
+pub fn off(key: u8) -> Event {
     Event::NoteOff(Keys::one(0, key))
 }
 
-fn cc(number: u8, value: u8) -> Event {
+pub fn cc(number: u8, value: u8) -> Event {
     Event::Controller { channel: 0, number, value: f32::from(value) / 127.0 }
 }
 
-fn bend(value: f32) -> Event {
+pub fn bend(value: f32) -> Event {
     Event::Bend { channel: 0, value }
 }
 
 impl Rig {
     /// The frame on which the events arrive.
-    fn at_once(&mut self, events: &[Event]) -> [f32; 2] {
+    pub fn at_once(&mut self, events: &[Event]) -> [f32; 2] {
         self.play(1, &events.iter().map(|&event| (0, event)).collect::<Vec<_>>())[0]
     }
 
     /// The sum of the pitches that sound once all releases are over.
-    fn settled(&mut self, events: &[Event]) -> f32 {
+    pub fn settled(&mut self, events: &[Event]) -> f32 {
         self.at_once(events);
         self.run(1000)[999][0]
     }
@@ -115,7 +115,10 @@ fn volume_expression_pan_and_accents_reach_the_note() {
 fn a_start_up_burst_of_controllers_changes_nothing() {
     for value in [0, 64, 127] {
         let mut rig = Rig::with_voices(VOICES);
-        let mut burst: Vec<Event> = (0..128).map(|number| cc(number, value)).chain([bend(-1.0)]).collect();
+        let mut burst: Vec<Event> = (0..128)
+            .map(|number| cc(number, value))
+            .chain([bend(-1.0), Event::Pressure { channel: 0, value: 0.5 }])
+            .collect();
         fastrand::Rng::with_seed(value.into()).shuffle(&mut burst);
         rig.at_once(&burst);
         assert!(rig.play(5000, &[(0, on(60))]).iter().all(|frame| *frame == [60.0, 1.0]));
@@ -177,9 +180,12 @@ fn any_events_leave_finite_sound_and_no_stuck_note() {
             Event::Controller { channel, number: key, value },
             Event::Bend { channel, value },
             Event::Program { channel, program: key },
+            Event::Pressure { channel, value },
+            Event::Expression { keys: Keys::one(channel, key), kind: Expression::Tuning, value },
         ];
         rig.settings.parts[0].keyboard.mono ^= random.usize(..50) == 0;
-        assert!(rig.at_once(&[events[random.usize(..5)]])[0].abs() < 10_000.0);
+        rig.settings.parts[0].keyboard.mpe ^= random.usize(..200) == 0;
+        assert!(rig.at_once(&[events[random.usize(..events.len())]])[0].abs() < 10_000.0);
     }
     let pedal_up = |channel| Event::Controller { channel, number: 64, value: 0.0 };
     assert_eq!(rig.settled(&[Event::NoteOff(Keys::default()), pedal_up(0), pedal_up(1)]), 0.0);

@@ -4,6 +4,7 @@ mod manual;
 mod nas;
 mod playing;
 mod rig;
+mod sines;
 mod smf;
 mod soundfont;
 mod tse3;
