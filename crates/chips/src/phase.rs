@@ -19,6 +19,15 @@ pub fn mean(mut phase: u32, step: u32, edge: u32, longest: u32, level: impl Fn(u
     area / step as f32
 }
 
+/// Fills `block` with the [`mean`] of each step from `phase` on.
+#[inline]
+pub fn fill(block: &mut [f32], mut phase: u32, step: u32, edge: u32, level: impl Fn(u32) -> f32) {
+    for sample in block {
+        *sample = mean(phase, step, edge, u32::MAX, &level);
+        phase = phase.wrapping_add(step);
+    }
+}
+
 /// The mean of something that stands at `level` and takes its `next` at each multiple of `interval`,
 /// a power of two.
 #[inline]
@@ -33,6 +42,7 @@ pub fn stepped_mean(phase: u32, step: u32, interval: u32, level: f32, mut next: 
 }
 
 /// How many multiples of `interval` lie within `distance`.
+#[inline]
 pub fn crossings(phase: u32, distance: u64, interval: u32) -> u64 {
     (u64::from(phase % interval) + distance) / u64::from(interval)
 }

@@ -22,7 +22,7 @@ use std::sync::LazyLock;
 
 use bellows_core::{Frame, Sink};
 
-use crate::filtered::{Filtered, Latch};
+use crate::filtered::{BLOCK, Filtered, Latch};
 use crate::state_variable::StateVariable;
 use crate::{Chip, bit};
 use envelope::Envelope;
@@ -33,7 +33,7 @@ use waves::{Combinations, Mix, STEPS};
 const VOICES: usize = 3;
 const CHANNELS: usize = VOICES + 1;
 /// The sample rate is the nearest above this that divides the clock.
-const LEAST_SAMPLE_RATE: u32 = 80_000;
+const LEAST_SAMPLE_RATE: u32 = 61_000;
 const FULL_VOLUME: u8 = 15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,7 +105,6 @@ struct Voice {
     envelope: Envelope,
     is_filtered: bool,
     gain: f32,
-    last_output: f32,
 }
 
 /// Channels: three voices, then the steady level that the volume register moves.
@@ -144,7 +143,6 @@ impl Sid {
             envelope: Envelope::new(model == SidModel::Sid2),
             is_filtered: false,
             gain: 0.0,
-            last_output: 0.0,
         };
         let mut registers = [0; 32];
         if model != SidModel::Sid2 {
@@ -163,6 +161,37 @@ impl Sid {
             has_played: false,
             latch: Latch::new(clock_hz / LEAST_SAMPLE_RATE),
         }
+    }
+
+    fn render_voices(&mut self, block: &mut [[Frame; CHANNELS]]) {
+        let (clocks, mut sounds) = (self.latch.clocks_per_sample, [[0.0; BLOCK]; VOICES]);
+        let motions = self.voices.each_ref().map(|voice| voice.oscillator.motion(clocks));
+        for (index, voice) in self.voices.iter_mut().enumerate() {
+            let sound = &mut sounds[index][..block.len()];
+            voice.oscillator.render(sound, clocks, motions[source_of(index)], !voice.envelope.is_over());
+            voice.envelope.shape(sound, clocks, &self.converter.envelopes);
+        }
+        let routes = self.voices.each_ref().map(|voice| f32::from(voice.is_filtered));
+        let gains = self.voices.each_ref().map(|voice| voice.gain);
+        let is_busy: [bool; VOICES] =
+            array::from_fn(|index| routes[index] > 0.0 || !self.states[index].is_at_rest());
+        let (mut filters, mut states) = (self.filters, self.states);
+        for (at, levels) in block.iter_mut().enumerate() {
+            let inputs: [f32; VOICES] = array::from_fn(|index| sounds[index][at % BLOCK] * routes[index]);
+            if is_busy != [false; VOICES] {
+                filters[0].follow(inputs.iter().sum(), &states);
+            }
+            for index in 0..VOICES {
+                let mut output = sounds[index][at % BLOCK] - inputs[index];
+                if is_busy[index] {
+                    let filter = &filters[if self.model == SidModel::Sid2 { index } else { 0 }];
+                    output += filter.apply(inputs[index], &mut states[index]);
+                }
+                levels[index] = [output * gains[index]; 2];
+            }
+            levels[VOICES] = [self.offset; 2];
+        }
+        self.states = states;
     }
 
     /// Decodes all registers but those whose writes are events.
@@ -186,7 +215,7 @@ impl Sid {
                 oscillator.set_noise_mode(noise >> (2 * index) & 3);
                 oscillator.waves.mix = Mix::ALL[usize::from(mix >> (2 * index) & 3)];
                 let cutoff = u16::from(high) << 4 | u16::from(low & 0x0f);
-                self.filters[usize::from(index)] = Filter::new(model, cutoff, resonance, low >> 4, clocks);
+                self.filters[usize::from(index)] = Filter::new(model, cutoff, resonance, low >> 4, 1, clocks);
                 voice.is_filtered = bit(low, 7);
                 voice.gain = filter::volume_gain(model, own(Self::PULSE_WIDTH + 1) >> 4);
             } else {
@@ -194,14 +223,15 @@ impl Sid {
                 let is_off = index == 2 && bit(mode, 3) && !voice.is_filtered;
                 voice.gain = if is_off { 0.0 } else { master_gain };
             }
-            voice.gain *= filter::voice_level(model);
-        }
-        if model != SidModel::Sid2 {
-            let cutoff = u16::from(shared(1)) << 3 | u16::from(shared(0) & 7);
-            self.filters[0] = Filter::new(model, cutoff, shared(2) >> 4, mode, clocks);
         }
         let filtered = self.voices.iter().filter(|voice| voice.is_filtered).count();
+        if model != SidModel::Sid2 {
+            let cutoff = u16::from(shared(1)) << 3 | u16::from(shared(0) & 7);
+            self.filters[0] = Filter::new(model, cutoff, shared(2) >> 4, mode, filtered, clocks);
+        }
         let direct = VOICES - filtered - usize::from(bit(mode, 3) && !self.voices[2].is_filtered);
+        let level = filter::voice_level(model, direct + (mode & 7).count_ones() as usize);
+        self.voices.iter_mut().for_each(|voice| voice.gain *= level);
         let offset = filter::offset(model, direct, filtered, mode);
         if !self.has_played {
             (self.resting_offset, self.has_played) = (offset, is_gated);
@@ -210,41 +240,27 @@ impl Sid {
     }
 }
 
+/// The voice that synchronises and ring-modulates this one.
+fn source_of(voice: usize) -> usize {
+    (voice + VOICES - 1) % VOICES
+}
+
 impl Filtered<CHANNELS> for Sid {
     fn latch(&mut self) -> &mut Latch<CHANNELS> {
         &mut self.latch
     }
 
-    #[inline]
-    fn sample(&mut self, _: &[i8]) -> [Frame; CHANNELS] {
+    fn render(&mut self, _: &[i8], block: &mut [[Frame; CHANNELS]]) {
         if self.is_stale {
             self.refresh();
         }
-        let clocks = self.latch.clocks_per_sample;
-        let motions = self.voices.each_ref().map(|voice| voice.oscillator.motion(clocks));
-        let (mut direct, mut filtered) = ([0.0; VOICES], [0.0; VOICES]);
-        for (index, voice) in self.voices.iter_mut().enumerate() {
-            voice.envelope.advance(clocks);
-            let (envelope, source) = (voice.envelope.level, motions[(index + VOICES - 1) % VOICES]);
-            let wave = voice.oscillator.sample(motions[index], source, envelope > 0);
-            let route = if voice.is_filtered { &mut filtered } else { &mut direct };
-            route[index] = wave * self.converter.envelopes[usize::from(envelope)];
+        // A source that is itself synchronised can be foreseen for only one sample.
+        let oscillator = |index: usize| &self.voices[index].oscillator;
+        let is_chained = (0..VOICES)
+            .any(|index| oscillator(index).follows_source() && oscillator(source_of(index)).is_synced());
+        for block in block.chunks_mut(if is_chained { 1 } else { BLOCK }) {
+            self.render_voices(block);
         }
-        if filtered != [0.0; VOICES] || !self.states.iter().all(|state| state.is_at_rest()) {
-            self.filters[0].follow(filtered.iter().sum(), &self.states);
-            for (index, state) in self.states.iter_mut().enumerate() {
-                let filter = &self.filters[if self.model == SidModel::Sid2 { index } else { 0 }];
-                direct[index] += filter.apply(filtered[index], state);
-            }
-        }
-        let mut levels = [[self.offset; 2]; CHANNELS];
-        for ((level, voice), output) in levels.iter_mut().zip(&mut self.voices).zip(direct) {
-            // The mean of two samples stands for the Commodore 64's low pass at 16 kHz.
-            let last = std::mem::replace(&mut voice.last_output, output);
-            let heard = if self.model == SidModel::Sid2 { output } else { 0.5 * output + 0.5 * last };
-            *level = [heard * voice.gain; 2];
-        }
-        levels
     }
 
     fn pass(&mut self, samples: u32) {

@@ -161,8 +161,11 @@ impl Channel {
             (self.phase, bus.outputs[index]) = (self.phase.wrapping_add(self.step), 0.0);
             return SILENCE;
         }
-        let modulation = self.phase_source.map_or(0.0, |source| bus.outputs[source] * MODULATION_DEPTH);
-        let offset = (modulation + bus.outputs[index] * self.feedback) as i64 as u32;
+        let mut offset = 0;
+        if self.phase_source.is_some() || self.feedback > 0.0 {
+            let modulation = self.phase_source.map_or(0.0, |source| bus.outputs[source] * MODULATION_DEPTH);
+            offset = (modulation + bus.outputs[index] * self.feedback) as i64 as u32;
+        }
         let mut wave = match self.sync_source.and_then(|source| bus.wraps[source]) {
             None => self.sweep(1.0, offset, playback),
             Some(share) => {
@@ -278,6 +281,14 @@ impl Sid3 {
             target.obey_flags();
         }
     }
+
+    /// Decodes what has been written, and returns the clocks in a sample.
+    fn refresh(&mut self) -> u32 {
+        for (index, channel) in self.channels.iter_mut().enumerate().filter(|(_, channel)| channel.is_stale) {
+            channel.refresh(index, self.latch.clocks_per_sample, self.sample_rate);
+        }
+        self.latch.clocks_per_sample
+    }
 }
 
 impl Filtered<CHANNELS> for Sid3 {
@@ -285,26 +296,20 @@ impl Filtered<CHANNELS> for Sid3 {
         &mut self.latch
     }
 
-    #[inline]
-    fn sample(&mut self, _: &[i8]) -> [Frame; CHANNELS] {
-        let (clocks, mut levels) = (self.latch.clocks_per_sample, [SILENCE; CHANNELS]);
-        for (index, channel) in self.channels.iter_mut().enumerate() {
-            if channel.is_stale {
-                channel.refresh(index, clocks, self.sample_rate);
+    fn render(&mut self, _: &[i8], block: &mut [[Frame; CHANNELS]]) {
+        let clocks = self.refresh();
+        for levels in block {
+            for (index, channel) in self.channels.iter_mut().enumerate() {
+                let playback = (index == Self::WAVE_CHANNEL).then_some(&self.playback);
+                levels[index] = channel.sample(index, clocks, &mut self.bus, playback);
             }
-            let playback = (index == Self::WAVE_CHANNEL).then_some(&self.playback);
-            levels[index] = channel.sample(index, clocks, &mut self.bus, playback);
+            (self.playback.last_stream, self.playback.stream_lead) = (self.playback.stream, 0.0);
         }
-        (self.playback.last_stream, self.playback.stream_lead) = (self.playback.stream, 0.0);
-        levels
     }
 
     fn pass(&mut self, samples: u32) {
-        let clocks = self.latch.clocks_per_sample;
-        for (index, channel) in self.channels.iter_mut().enumerate() {
-            if channel.is_stale {
-                channel.refresh(index, clocks, self.sample_rate);
-            }
+        let clocks = self.refresh();
+        for channel in &mut self.channels {
             channel.envelope.advance(samples.saturating_mul(clocks));
             channel.phase = channel.phase.wrapping_add(channel.step.wrapping_mul(samples));
             channel.filters.clear();

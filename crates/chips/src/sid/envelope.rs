@@ -60,12 +60,34 @@ impl Envelope {
         loop {
             let period = self.period();
             let wait = self.counter.clocks_to_match(period);
-            if clocks < wait || self.is_sustaining() || self.level == 0 && self.stage != Stage::Attack {
+            if clocks < wait || self.is_sustaining() || self.is_over() {
                 self.counter.advance(clocks, period);
                 return;
             }
             (self.counter, clocks) = (WrapCounter::default(), clocks - wait);
             self.step();
+        }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.level == 0 && self.stage != Stage::Attack
+    }
+
+    /// Moves on through `block`, and scales each sample by its level's gain.
+    pub fn shape(&mut self, mut block: &mut [f32], clocks_per_sample: u32, gains: &[f32; 256]) {
+        while !block.is_empty() {
+            self.advance(clocks_per_sample);
+            let mut further = block.len() as u32 - 1;
+            if !self.is_sustaining() && !self.is_over() {
+                further = further.min((self.counter.clocks_to_match(self.period()) - 1) / clocks_per_sample);
+            }
+            let (steady, rest) = block.split_at_mut(further as usize + 1);
+            let gain = gains[usize::from(self.level)];
+            for sample in steady {
+                *sample *= gain;
+            }
+            self.advance(further * clocks_per_sample);
+            block = rest;
         }
     }
 
@@ -111,6 +133,7 @@ impl Envelope {
         (self.sustain_release >> 4) * 0x11
     }
 
+    #[inline]
     fn is_sustaining(&self) -> bool {
         self.stage == Stage::Decay && self.level == self.sustain()
     }

@@ -4,7 +4,7 @@
 //! control   N P S T t r s g   noise, pulse, saw, triangle; test; ring modulation; sync; gate
 //! ```
 
-use super::waves::{self, Mix, NOISE, SAW, TRIANGLE, Waves};
+use super::waves::{self, Mix, NOISE, PULSE, SAW, TRIANGLE, Waves};
 use super::{Converter, SidModel};
 use crate::bit;
 use crate::noise::{Feedback, Wiring};
@@ -90,15 +90,50 @@ impl Oscillator {
         Motion { phase: self.phase, step }
     }
 
-    /// Moves on by one sample, and returns its level if that is wanted.
+    pub fn is_synced(&self) -> bool {
+        bit(self.control, SYNC)
+    }
+
+    pub fn follows_source(&self) -> bool {
+        self.is_synced() || bit(self.control, RING)
+    }
+
+    /// Moves on through `block`, and fills it if it is heard. The source must keep its motion.
+    pub fn render(&mut self, block: &mut [f32], clocks: u32, mut source: Motion, is_heard: bool) {
+        let Motion { phase, step } = self.motion(clocks);
+        let (converter, edge) = (self.converter, self.waves.pulse_edge);
+        match self.waves.selected {
+            _ if !is_heard && !self.is_synced() => {}
+            TRIANGLE if !self.follows_source() => {
+                phase::fill(block, phase, step, 0, |phase| converter.wave(waves::triangle(phase)));
+            }
+            SAW if !self.is_synced() => {
+                phase::fill(block, phase, step, 0, |phase| converter.wave((phase >> 16) as u16));
+            }
+            PULSE if !self.is_synced() => {
+                let levels = [0, u16::MAX].map(|value| converter.wave(value));
+                phase::fill(block, phase, step, edge, |phase| levels[usize::from(phase >= edge)]);
+            }
+            NOISE if !self.is_synced() => return self.fill_with_noise(block, step),
+            _ => {
+                for sample in block {
+                    *sample = self.sample(step, source, is_heard);
+                    source.phase = source.phase.wrapping_add(source.step);
+                }
+                return;
+            }
+        }
+        self.pass(u64::from(step) * block.len() as u64);
+    }
+
     #[inline]
-    pub fn sample(&mut self, step: Motion, source: Motion, is_heard: bool) -> f32 {
+    fn sample(&mut self, step: u32, source: Motion, is_heard: bool) -> f32 {
         let restart = phase::share_after_wrap(source.phase ^ HALF_CYCLE, source.step);
-        let Some(share) = restart.filter(|_| bit(self.control, SYNC)) else {
-            return self.sweep(step.step, source, is_heard);
+        let Some(share) = restart.filter(|_| self.is_synced()) else {
+            return self.sweep(step, source, is_heard);
         };
-        let rest = ((step.step as f32 * share) as u32).min(step.step);
-        let before = self.sweep(step.step - rest, source, is_heard);
+        let rest = ((step as f32 * share) as u32).min(step);
+        let before = self.sweep(step - rest, source, is_heard);
         self.phase = 0;
         if self.model == SidModel::Sid2 {
             self.register = NOISE_SEED;
@@ -108,7 +143,7 @@ impl Oscillator {
 
     /// Moves on without sync.
     #[inline]
-    pub fn pass(&mut self, distance: u64) {
+    fn pass(&mut self, distance: u64) {
         let shifts = phase::crossings(self.phase ^ (NOISE_INTERVAL / 2), distance, NOISE_INTERVAL);
         self.phase = self.phase.wrapping_add(distance as u32);
         if shifts > 0 {
@@ -125,7 +160,11 @@ impl Oscillator {
         let level = match self.waves.selected {
             _ if !is_heard => 0.0,
             0 => self.floating,
-            NOISE => return self.sweep_noise(step),
+            NOISE => {
+                let mut level = [0.0];
+                self.fill_with_noise(&mut level, step);
+                return level[0];
+            }
             selected => {
                 let noise = if selected & NOISE == 0 { 0 } else { waves::noise(self.register) };
                 let mean = |ring| self.waves.mean(self.phase, step, |phase| self.level(phase, ring, noise));
@@ -142,14 +181,17 @@ impl Oscillator {
         level
     }
 
-    fn sweep_noise(&mut self, step: u32) -> f32 {
-        let level = |oscillator: &Self| oscillator.converter.wave(waves::noise(oscillator.register));
-        let from = self.phase ^ (NOISE_INTERVAL / 2);
-        self.phase = self.phase.wrapping_add(step);
-        phase::stepped_mean(from, step, NOISE_INTERVAL, level(self), || {
-            self.shift(1);
-            level(self)
-        })
+    fn fill_with_noise(&mut self, block: &mut [f32], step: u32) {
+        let mut level = self.converter.wave(waves::noise(self.register));
+        for sample in block {
+            let from = self.phase ^ (NOISE_INTERVAL / 2);
+            self.phase = self.phase.wrapping_add(step);
+            *sample = phase::stepped_mean(from, step, NOISE_INTERVAL, level, || {
+                self.shift(1);
+                level = self.converter.wave(waves::noise(self.register));
+                level
+            });
+        }
     }
 
     #[inline]

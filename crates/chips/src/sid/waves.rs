@@ -14,7 +14,7 @@ pub const MIDDLE: i32 = 0x8000;
 const BITS: usize = 12;
 pub const STEPS: usize = 1 << BITS;
 /// Combined waves are ragged, so a sample reads them this often.
-const RAGGED_READS: u32 = 3;
+const RAGGED_READS: u32 = 2;
 
 /// Waves that are selected together share twelve lines, and a line that is low drags down the others.
 /// The drag falls by a factor with each line between them. Fitted to what Furnace's cores give.
@@ -113,6 +113,9 @@ impl Waves {
             SAW => (phase >> 16) as i32,
             PULSE => pulse.into(),
             SPECIAL => special.into(),
+            several @ 5..=7 if self.mix == Mix::SharedLines => {
+                (self.combinations.0[usize::from(several - PULSE)][(folded >> 20) as usize] & pulse).into()
+            }
             _ => self.combined(folded, [triangle(folded), (phase >> 16) as u16, pulse, noise, special]),
         }
     }
@@ -146,7 +149,7 @@ impl Waves {
 }
 
 #[inline]
-fn triangle(phase: u32) -> u16 {
+pub fn triangle(phase: u32) -> u16 {
     ((if phase < HALF_CYCLE { phase } else { !phase }) >> 15) as u16
 }
 

@@ -21,6 +21,12 @@ impl Sweeps {
         SWEEPS.iter().any(|sweep| sweep.on.is_set(registers))
     }
 
+    /// The ticks until a sweep next acts.
+    pub fn steady_ticks(&self, registers: &[u8]) -> u32 {
+        let running = self.0.iter().zip(&SWEEPS).filter(|(_, sweep)| sweep.on.is_set(registers));
+        running.fold(LONGEST_PERIOD, |ticks, (counter, _)| ticks.min(counter.clocks_to(1, 0)))
+    }
+
     /// Tells whether a register has changed.
     pub fn advance(&mut self, ticks: u32, registers: &mut [u8; 32]) -> bool {
         let mut has_changed = false;

@@ -4,7 +4,7 @@ use bellows_chips::{Chip, Sid, SidModel};
 use crate::trace::{Trace, assert_near, repetition, with};
 
 const CLOCK: u32 = 1_000_000;
-const SAMPLE: u32 = 12;
+const SAMPLE: u32 = 16;
 const MILLISECOND: u32 = 1000;
 const PULSE: u8 = 0x41;
 
