@@ -112,6 +112,7 @@ fn sid3_plays_its_sine_in_tune() {
 #[test]
 fn sid3_envelope_times_go_with_the_square_of_the_rate() {
     let mut chip = sid3(4);
+    chip.set(0, fields::FREQUENCY, 0);
     chip.set(0, fields::ATTACK, 30);
     chip.set(0, fields::RELEASE, 20);
     assert_near(Trace::of(&mut chip, CLOCK).last_change(0) / MILLISECOND, 90.0, 1.0);

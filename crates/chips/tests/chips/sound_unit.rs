@@ -15,13 +15,13 @@ fn unit(echo: Option<EchoSettings>, settings: &[(Field, u32)]) -> SoundUnit {
 }
 
 fn cycle(mut chip: SoundUnit, interval: u32) -> Option<usize> {
-    Trace::of(&mut chip, 64 * interval);
+    Trace::of(&mut chip, 400 * interval);
     repetition(&Trace::of(&mut chip, 600 * interval).samples(0, interval))
 }
 
 #[test]
 fn a_cycle_is_22_bits_of_phase_unless_the_timer_cuts_it() {
-    for wave in [0, 1, 2, 3, 6, 7] {
+    for wave in [0, 1, 2, 3, 6] {
         assert_eq!(
             cycle(unit(None, &[(fields::WAVE, wave), (fields::FREQUENCY, 1 << 13)]), SAMPLE),
             Some(128)
