@@ -1,5 +1,6 @@
 //! The music and instruments that Bellows carries.
 
+mod bank;
 mod demo;
 mod patches;
 
@@ -15,6 +16,5 @@ pub fn demo_song() -> Vec<u8> {
 
 /// What answers the keyboard before any file is loaded.
 pub fn default_instruments() -> Box<dyn Document> {
-    let module = file::Module { title: "Built-in instruments".to_owned(), ..demo::module() };
-    instrument_document(module, "Furnace instrument")
+    instrument_document(bank::module(), "Furnace instrument")
 }

@@ -77,7 +77,7 @@ fn snare() -> Instrument {
 }
 
 /// Each row is one of operators 1 to 4, in the order of `COLUMNS`.
-fn fm(
+pub fn fm(
     name: &str,
     algorithm: u8,
     feedback: u8,
