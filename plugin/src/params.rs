@@ -51,6 +51,12 @@ pub struct BellowsParams {
     /// The editor's width and height in points, once it has been opened.
     #[persist = "window"]
     pub window: Mutex<Option<[f32; 2]>>,
+    /// Whether files are read again when they change on disk.
+    #[persist = "watch"]
+    pub watch: Arc<std::sync::atomic::AtomicBool>,
+    /// The files last chosen in the editor, the latest first.
+    #[persist = "recent"]
+    pub recent: Mutex<Vec<String>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Enum)]
@@ -133,6 +139,7 @@ impl PersistentField<'_, Value> for ProjectField {
 
 impl Default for BellowsParams {
     fn default() -> Self {
+        let worker = Worker::new(Session::new(bellows_furnace::default_instruments().into()));
         let start_range = FloatRange::Linear { min: -FURTHEST_START, max: FURTHEST_START };
         Self {
             gain: FloatParam::new("Gain", 0.0, FloatRange::Linear { min: -60.0, max: 12.0 })
@@ -152,7 +159,9 @@ impl Default for BellowsParams {
             bypass: BoolParam::new("Bypass", false).make_bypass(),
             parts: std::array::from_fn(PartParams::new),
             edited: BoolParam::new("Edit marker", false).non_automatable().hide_in_generic_ui(),
-            project: ProjectField(Worker::new(Session::new(bellows_furnace::default_instruments().into()))),
+            watch: Arc::clone(worker.watches_files()),
+            recent: Mutex::default(),
+            project: ProjectField(worker),
             window: Mutex::new(None),
         }
     }

@@ -15,6 +15,7 @@ mod seat;
 mod session;
 mod soundfont;
 mod transport;
+mod watch;
 mod worker;
 
 pub use bellows_general_midi::SoundFont;

@@ -1,12 +1,13 @@
 //! A thread for a session's slow work, which also frees the players that the audio thread gives back.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crate::Session;
+use crate::watch::Watch;
 
 /// The audio thread wakes nobody, as that could make it wait; so we look now and then.
 const COLLECTION_INTERVAL: Duration = Duration::from_secs(1);
@@ -17,16 +18,20 @@ pub struct Worker {
     session: Arc<Session>,
     running: Option<(Sender<Job>, JoinHandle<()>)>,
     unfinished: Arc<AtomicUsize>,
+    watches_files: Arc<AtomicBool>,
 }
 
 impl Worker {
     pub fn new(session: Session) -> Self {
         let session = Arc::new(session);
         let unfinished = Arc::new(AtomicUsize::new(0));
+        let watches_files = Arc::new(AtomicBool::new(false));
         let (jobs, inbox) = mpsc::channel::<Job>();
         let thread = thread::Builder::new().name("bellows worker".to_owned()).spawn({
             let (session, unfinished) = (Arc::clone(&session), Arc::clone(&unfinished));
+            let (watches_files, mut watch) = (Arc::clone(&watches_files), Watch::default());
             move || loop {
+                watch.look(&session, watches_files.load(Ordering::Relaxed));
                 match inbox.recv_timeout(COLLECTION_INTERVAL) {
                     Ok(job) => {
                         job(&session);
@@ -37,7 +42,7 @@ impl Worker {
                 }
             }
         });
-        Self { session, running: thread.ok().map(|thread| (jobs, thread)), unfinished }
+        Self { session, running: thread.ok().map(|thread| (jobs, thread)), unfinished, watches_files }
     }
 
     pub fn session(&self) -> &Session {
@@ -52,6 +57,11 @@ impl Worker {
             self.unfinished.fetch_sub(1, Ordering::Relaxed);
             refused.0(&self.session);
         }
+    }
+
+    /// While this is set, a loaded file that changes on disk is read again within a second.
+    pub fn watches_files(&self) -> &Arc<AtomicBool> {
+        &self.watches_files
     }
 
     pub fn is_busy(&self) -> bool {

@@ -45,6 +45,14 @@ impl Browser {
         Some(chosen)
     }
 
+    /// The file so many places on from `loaded` in this folder, round the ends.
+    pub fn neighbour(&self, loaded: Option<&Path>, step: isize) -> Option<PathBuf> {
+        let files: Vec<&Entry> = self.entries.as_ref().ok()?.iter().filter(|entry| entry.is_file).collect();
+        let place = files.iter().position(|entry| loaded == Some(&entry.path));
+        let wanted = place.map_or(step.min(0), |place| place as isize + step);
+        Some(files[wanted.checked_rem_euclid(files.len() as isize)? as usize].path.clone())
+    }
+
     fn address_bar(&mut self, ui: &mut Ui) -> Option<PathBuf> {
         let mut chosen = None;
         ui.horizontal(|ui| {
@@ -68,6 +76,7 @@ impl Browser {
         let area = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
         area.show_rows(ui, controls::row_height(ui), entries.len(), |ui, rows| {
             for entry in &entries[rows] {
+                super::fonts::provide_for(ui.ctx(), &entry.name);
                 let text = if entry.is_file {
                     RichText::new(&entry.name)
                 } else {

@@ -2,10 +2,17 @@
 
 mod browser;
 mod controls;
-mod panels;
+mod fonts;
+mod keys;
+mod monitor;
+mod parts;
+mod picture;
+mod scopes;
 mod screen;
+mod song;
 #[cfg(test)]
 mod tests;
+mod text;
 mod theme;
 
 use std::sync::Arc;
@@ -23,8 +30,8 @@ use nice_plug_egui::{
 use self::screen::Screen;
 use crate::params::BellowsParams;
 
-const FIRST_SIZE: LogicalSize<f32> = LogicalSize::new(900.0, 560.0);
-const SMALLEST_SIZE: egui::Vec2 = egui::vec2(760.0, 440.0);
+const FIRST_SIZE: LogicalSize<f32> = LogicalSize::new(1200.0, 700.0);
+const SMALLEST_SIZE: egui::Vec2 = egui::vec2(1040.0, 600.0);
 const LARGEST_SIZE: egui::Vec2 = egui::Vec2::splat(4096.0);
 
 pub struct Window {
@@ -60,10 +67,14 @@ impl NiceEguiApp for Window {
         if let Some(size) = self.restored_size.take() {
             ui.send_viewport_cmd(egui::ViewportCommand::InnerSize(size));
         }
+        if !ui.text_edit_focused() {
+            // Or the host's play key would also press whichever button was clicked last.
+            ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Space));
+        }
         ResizableWindow::new("window").min_size(SMALLEST_SIZE).show(ui, |ui| {
             self.screen.show(ui, &host.param_setter());
         });
-        // The space bar and all other keys stay with the host, except while text is typed.
+        // Keys reach the host as well, except while text is typed.
         let is_typing = ui.text_edit_focused();
         frame.set_key_capture(if is_typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
     }

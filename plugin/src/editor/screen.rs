@@ -1,108 +1,268 @@
 //! The editor's layout, and what happens when the user asks for something.
 
-use std::path::Path;
-use std::sync::Arc;
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
+use bellows_engine::project::{Bank, ChannelMix, Embedded};
 use bellows_engine::{Session, View};
-use egui::{Button, CentralPanel, Panel, RichText, ScrollArea, Ui};
+use egui::{Align, Button, CentralPanel, Key, Layout, Panel, RichText, Ui};
 use nice_plug::prelude::ParamSetter;
 
 use super::browser::Browser;
-use super::panels::{Panels, SongEdit};
-use super::{controls, theme};
+use super::keys::Keyboard;
+use super::monitor::{Monitor, Subject, Wish};
+use super::parts::Part;
+use super::song::SongPanel;
+use super::text::TextEditor;
+use super::{controls, picture, theme};
 use crate::params::BellowsParams;
 
 const DEMO_NAME: &str = "Demo song.fur";
-const SIDE_WIDTH: f32 = 220.0;
+const SOUNDFONT_EXTENSION: &str = "sf2";
+const SIDE_WIDTH: f32 = 226.0;
+const PART_HEIGHT: f32 = 140.0;
+const KNOBS_WIDTH: f32 = 206.0;
+const RECENT_FILES: usize = 12;
 /// The playhead and the host's tempo change without any event.
-const REFRESH_INTERVAL: Duration = Duration::from_millis(100);
+const REFRESH_WHILE_PLAYING: Duration = Duration::from_millis(33);
+const REFRESH_WHILE_STOPPED: Duration = Duration::from_millis(100);
 
 pub struct Screen {
     params: Arc<BellowsParams>,
     buses: usize,
     /// Made when first shown, so that an instance without an open editor reads no folder.
     browser: Option<Browser>,
+    /// Chosen files go to the part and not the song.
+    browses_for_part: bool,
+    /// Where previous and next count from, even if it failed to load.
+    last_chosen: Option<PathBuf>,
+    part: usize,
+    text: Option<TextEditor>,
+    keyboard: Keyboard,
+    monitor: Monitor,
     is_loading: bool,
+}
+
+/// What every panel works with during one frame.
+pub struct Desk<'a> {
+    pub params: &'a BellowsParams,
+    pub setter: &'a ParamSetter<'a>,
+    pub view: &'a View,
+    is_loading: Cell<bool>,
+    has_edits: Cell<bool>,
+}
+
+impl Desk<'_> {
+    /// The project is marked now, in case the window closes, and again once the state is the new one.
+    pub fn load(&self, job: impl FnOnce(&Session) + Send + 'static) {
+        self.params.worker().run(job);
+        self.is_loading.set(true);
+        self.has_edits.set(true);
+    }
+
+    pub fn set_channel(&self, channel: usize, mix: ChannelMix) {
+        self.params.session().set_channel(channel, mix);
+        self.has_edits.set(true);
+    }
 }
 
 impl Screen {
     pub fn new(params: Arc<BellowsParams>, buses: usize) -> Self {
-        Self { params, buses, browser: None, is_loading: false }
+        Self {
+            params,
+            buses,
+            browser: None,
+            browses_for_part: false,
+            last_chosen: None,
+            part: 0,
+            text: None,
+            keyboard: Keyboard::default(),
+            monitor: Monitor::default(),
+            is_loading: false,
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui, setter: &ParamSetter) {
         let params = Arc::clone(&self.params);
-        if self.is_loading && !params.worker().is_busy() {
-            self.is_loading = false;
-            self.mark_edited(setter);
-        }
-        let view = params.session().view();
-        let panels = Panels { params: &params, setter, view: &view, buses: self.buses };
-
-        Panel::top("header").show(ui, |ui| self.header(ui, setter, &view));
-        Panel::left("files").default_size(SIDE_WIDTH).show(ui, |ui| self.files(ui, setter, &view));
-        Panel::right("keyboard").default_size(SIDE_WIDTH).show(ui, |ui| panels.keyboard(ui));
-        let edit = CentralPanel::default()
-            .show(ui, |ui| ScrollArea::vertical().auto_shrink(false).show(ui, |ui| panels.song(ui)).inner);
-        match edit.inner {
-            Some(SongEdit::Subsong(subsong)) => {
-                self.load(setter, move |session| session.select_subsong(subsong));
-            }
-            Some(SongEdit::Channel(channel, mix)) => {
-                params.session().set_channel(channel, mix);
-                self.mark_edited(setter);
-            }
-            None => {}
-        }
-        ui.request_repaint_after(REFRESH_INTERVAL);
-    }
-
-    fn header(&mut self, ui: &mut Ui, setter: &ParamSetter, view: &View) {
-        ui.horizontal(|ui| {
-            ui.label(RichText::new("Bellows").color(theme::BRASS).size(22.0));
-            if ui.button("Load the demo song").clicked() {
-                self.load(setter, |session| session.open_bytes(DEMO_NAME, bellows_furnace::demo_song()));
-            }
-            let path = loaded_path(view).map(Path::to_owned);
-            if ui.add_enabled(path.is_some(), Button::new("Reload")).clicked()
-                && let Some(path) = path
-            {
-                self.load(setter, move |session| session.open(&path));
-            }
-            if ui.add_enabled(view.project.file.is_some(), Button::new("Unload")).clicked() {
-                self.load(setter, Session::close);
-            }
-            ui.label("Gain");
-            controls::number(ui, setter, &self.params.gain, 0.1);
-            if self.is_loading {
-                ui.spinner();
-                ui.label("Loading");
-            }
+        let has_loaded = self.is_loading && !params.worker().is_busy();
+        let (view, exchange) = (params.session().view(), params.session().exchange());
+        let (is_loading, has_edits) = (Cell::new(self.is_loading && !has_loaded), Cell::new(has_loaded));
+        let desk = Desk { params: &params, setter, view: &view, is_loading, has_edits };
+        let part = Part { desk: &desk, number: self.part };
+        self.monitor.follow(&Wish {
+            song: view.document.clone().map(|document| Subject(document, view.project.subsong)),
+            song_time: exchange.song_time(),
+            instrument: part.instrument().map(|(document, number)| Subject(Arc::clone(document), number)),
         });
-        ui.add_space(ui.spacing().item_spacing.y);
+
+        Panel::top("header").show(ui, |ui| header(ui, &desk));
+        Panel::bottom("part").resizable(false).show(ui, |ui| self.part_panel(ui, &part));
+        Panel::left("files").default_size(SIDE_WIDTH).show(ui, |ui| self.files(ui, &desk));
+        Panel::right("instruments").default_size(SIDE_WIDTH).show(ui, |ui| part.instruments(ui));
+        CentralPanel::default().show(ui, |ui| self.middle(ui, &desk));
+
+        self.is_loading = desk.is_loading.get();
+        if desk.has_edits.get() {
+            controls::set(setter, &params.edited, !params.edited.value());
+        }
+        let is_playing = exchange.song_time().is_some();
+        ui.request_repaint_after(if is_playing { REFRESH_WHILE_PLAYING } else { REFRESH_WHILE_STOPPED });
     }
 
-    fn files(&mut self, ui: &mut Ui, setter: &ParamSetter, view: &View) {
-        ui.label(theme::caption("Files"));
-        let loaded = loaded_path(view);
-        if let Some(path) = self.browser.get_or_insert_with(|| Browser::near(loaded)).show(ui, loaded) {
-            self.load(setter, move |session| session.open(&path));
+    fn middle(&mut self, ui: &mut Ui, desk: &Desk) {
+        if let Some(error) = &desk.view.error {
+            // A fixed pitch keeps the mark under the place of an error in text.
+            ui.label(RichText::new(error).monospace().color(ui.visuals().error_fg_color));
+            ui.separator();
+        }
+        let Some(editor) = &mut self.text else {
+            return SongPanel { desk, sights: &self.monitor.sights(), buses: self.buses }.show(ui);
+        };
+        match (editor.show(ui), editor.part) {
+            (Some(files), Some(part)) => desk.load(move |session| session.open_part_files(part, files)),
+            (Some(files), None) => desk.load(move |session| session.open_files(files)),
+            (None, _) => {}
         }
     }
 
-    /// The project is marked now, in case the window closes, and again once the state is the new one.
-    fn load(&mut self, setter: &ParamSetter, job: impl FnOnce(&Session) + Send + 'static) {
-        self.params.worker().run(job);
-        self.is_loading = true;
-        self.mark_edited(setter);
+    fn part_panel(&mut self, ui: &mut Ui, part: &Part) {
+        ui.add_space(4.0);
+        ui.horizontal(|ui| {
+            self.part = part.tabs(ui).unwrap_or(self.part);
+            ui.menu_button("Accents", |ui| part.accents(ui));
+            self.text_switch(ui, part);
+        });
+        ui.allocate_ui_with_layout(
+            egui::vec2(ui.available_width(), PART_HEIGHT),
+            Layout::left_to_right(Align::Min),
+            |ui| {
+                ui.vertical(|ui| part.routing(ui));
+                let room =
+                    egui::vec2(ui.available_width() - KNOBS_WIDTH - ui.spacing().item_spacing.x, PART_HEIGHT);
+                ui.allocate_ui(room, |ui| picture::show(ui, &self.monitor.sights().portrait));
+                ui.vertical(|ui| part.knobs(ui));
+            },
+        );
+        let exchange = part.desk.params.session().exchange();
+        self.keyboard.show(ui, part.number, |part, event| exchange.audition(part, event));
+        ui.add_space(4.0);
     }
 
-    fn mark_edited(&self, setter: &ParamSetter) {
-        controls::set(setter, &self.params.edited, !self.params.edited.value());
+    fn text_switch(&mut self, ui: &mut Ui, part: &Part) {
+        let project = &part.desk.view.project;
+        let source = match project.parts[part.number].bank {
+            _ if !part.instrument().is_some_and(|(document, _)| TextEditor::can_edit(&**document)) => None,
+            Bank::File => project.parts[part.number].file.as_ref().map(|file| (file, Some(part.number))),
+            Bank::Song => project.file.as_ref().map(|file| (file, None)),
+            _ => None,
+        };
+        let button = Button::new("Edit text").selected(self.text.is_some());
+        if (source.is_some() || self.text.is_some()) && ui.add(button).clicked() {
+            let source = source.filter(|_| self.text.is_none());
+            self.text = source.and_then(|(file, part)| TextEditor::new(file, part));
+        }
+    }
+
+    fn files(&mut self, ui: &mut Ui, desk: &Desk) {
+        ui.horizontal(|ui| {
+            ui.label(theme::caption("Load into"));
+            ui.selectable_value(&mut self.browses_for_part, false, "Song");
+            ui.selectable_value(&mut self.browses_for_part, true, format!("Part {}'s file", self.part + 1));
+        });
+        let project = &desk.view.project;
+        let loaded = path_of(
+            if self.browses_for_part { &project.parts[self.part].file } else { &project.file }.as_ref(),
+        );
+        let browser = self.browser.get_or_insert_with(|| Browser::near(loaded));
+        let mut chosen = None;
+        ui.horizontal(|ui| {
+            for (label, key, step) in [("Previous", Key::PageUp, -1), ("Next", Key::PageDown, 1)] {
+                if ui.button(label).clicked()
+                    || !ui.text_edit_focused() && ui.input(|input| input.key_pressed(key))
+                {
+                    chosen = browser.neighbour(self.last_chosen.as_deref().or(loaded), step);
+                }
+            }
+            ui.menu_button("Recent", |ui| {
+                for path in
+                    desk.params.recent.lock().unwrap_or_else(PoisonError::into_inner).iter().map(Path::new)
+                {
+                    if ui.button(path.file_name().unwrap_or_default().to_string_lossy()).clicked() {
+                        *browser = Browser::near(Some(path));
+                        chosen = Some(path.to_owned());
+                    }
+                }
+            });
+        });
+        if let Some(path) = browser.show(ui, loaded).or(chosen) {
+            self.open(desk, path);
+        }
+    }
+
+    fn open(&mut self, desk: &Desk, path: PathBuf) {
+        let mut recent = desk.params.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let name = path.to_string_lossy().into_owned();
+        recent.retain(|old| *old != name);
+        recent.insert(0, name);
+        recent.truncate(RECENT_FILES);
+        (self.last_chosen, self.text) = (Some(path.clone()), None);
+        let part = self.browses_for_part.then_some(self.part);
+        desk.load(move |session| match part {
+            _ if path
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case(SOUNDFONT_EXTENSION)) =>
+            {
+                session.open_soundfont(&path);
+            }
+            Some(part) => session.open_part(part, &path),
+            None => session.open(&path),
+        });
     }
 }
 
-fn loaded_path(view: &View) -> Option<&Path> {
-    view.project.file.as_ref()?.path.as_ref().map(Path::new)
+fn header(ui: &mut Ui, desk: &Desk) {
+    let Desk { params, setter, view, .. } = *desk;
+    ui.add_space(ui.spacing().item_spacing.y);
+    ui.horizontal(|ui| {
+        theme::logo(ui);
+        ui.add_space(SIDE_WIDTH / 2.0 - 16.0);
+        if ui.button("Load the demo song").clicked() {
+            desk.load(|session| session.open_bytes(DEMO_NAME, bellows_furnace::demo_song()));
+        }
+        if ui.add_enabled(view.project.file.is_some(), Button::new("Unload")).clicked() {
+            desk.load(Session::close);
+        }
+        let path = path_of(view.project.file.as_ref()).map(Path::to_owned);
+        if ui.add_enabled(path.is_some(), Button::new("Reload")).clicked()
+            && let Some(path) = path
+        {
+            desk.load(move |session| session.open(&path));
+        }
+        let mut watches = params.watch.load(Ordering::Relaxed);
+        if ui.checkbox(&mut watches, "Reload when saved").changed() {
+            params.watch.store(watches, Ordering::Relaxed);
+            desk.has_edits.set(true);
+        }
+        if view.project.soundfont.is_some() && ui.button("Remove SoundFont").clicked() {
+            desk.load(Session::close_soundfont);
+        }
+        if desk.is_loading.get() {
+            ui.spinner();
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            for (label, param) in [("Gain", &params.gain), ("Tuning", &params.tuning)] {
+                controls::number(ui, setter, param, 0.1);
+                ui.colored_label(theme::DUST, label);
+            }
+            controls::switch(ui, setter, &params.midi_output, "MIDI out");
+        });
+    });
+    ui.add_space(2.0);
+}
+
+fn path_of(file: Option<&Embedded>) -> Option<&Path> {
+    file?.path.as_ref().map(Path::new)
 }

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use bellows_engine::Files;
+use bellows_core::Document;
 use bellows_engine::project::{Embedded, Project};
+use bellows_engine::{Files, HostTime, Layout};
 use bellows_furnace::file::{ChipId, Module, write_song};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, ParamSetter, PluginApi, PluginState};
 
+use super::monitor::{COLUMNS, Monitor, Subject, Wish};
 use super::screen::Screen;
 use crate::params::BellowsParams;
 
@@ -84,6 +86,85 @@ fn shows_what_was_restored_then_what_is_chosen_and_why_a_file_fails() {
     editor.get_by_label("Chosen");
     assert!(editor.query_by_label_contains("cut short").is_none());
 
-    click(&mut editor, &params, &params.session().view().document.unwrap().info().channels[1]);
+    click(&mut editor, &params, "Mute Square 2");
     assert_eq!(params.session().view().project.bus_of(1), None);
+    let heard = || {
+        (0..4).map(|channel| params.session().view().project.bus_of(channel).is_some()).collect::<Vec<_>>()
+    };
+    click(&mut editor, &params, "Solo Noise");
+    assert_eq!(heard(), [false, false, false, true]);
+    click(&mut editor, &params, "Solo Noise");
+    assert_eq!(heard(), [true; 4]);
+
+    click(&mut editor, &params, "Next");
+    editor.get_by_label_contains("cut short");
+    click(&mut editor, &params, "Next");
+    assert!(editor.query_by_label_contains("cut short").is_none());
+    assert!(params.recent.lock().unwrap()[0].ends_with("good.fur"));
+}
+
+#[test]
+fn a_part_is_switched_on_given_an_instrument_and_played() {
+    let (params, host) = (Arc::<BellowsParams>::default(), Host::default());
+    let mut engine = params.session().activate(Layout { sample_rate: 48_000, buses: 1 });
+    let mut editor = editor(&params, &host);
+    click(&mut editor, &params, "Part 3");
+    click(&mut editor, &params, "Part on");
+    assert!(params.session().view().project.parts[2].enabled);
+    let edits = host.0.load(Ordering::Relaxed);
+    click(&mut editor, &params, "02   Bellows reed");
+    assert_eq!(host.0.load(Ordering::Relaxed), edits + 1);
+
+    let pos = editor.get_by_label("Keyboard").rect().center();
+    for pressed in [true, false] {
+        editor.event(egui::Event::PointerMoved(pos));
+        let (button, modifiers) = (egui::PointerButton::Primary, egui::Modifiers::NONE);
+        editor.event(egui::Event::PointerButton { pos, button, pressed, modifiers });
+        editor.run_steps(3);
+        let mut is_heard = false;
+        engine.process(
+            HostTime::default(),
+            &params.settings(|_| true),
+            256,
+            std::iter::empty(),
+            |_, buses| {
+                is_heard |= buses[0].iter().any(|frame| frame[0].abs() > 1e-3);
+            },
+        );
+        assert!(is_heard);
+        assert_eq!(params.session().exchange().held_notes(2), usize::from(pressed));
+    }
+}
+
+#[test]
+fn instrument_text_is_loaded_as_it_is_typed() {
+    let bytes = include_bytes!("../../../crates/out-of-phase/src/text/builtin/reed-organ.txt").to_vec();
+    let (params, host) = (Arc::<BellowsParams>::default(), Host::default());
+    params.session().open_bytes("reed.txt", bytes);
+    let mut editor = editor(&params, &host);
+    click(&mut editor, &params, "Edit text");
+    editor.get_by_label("Instrument text").focus();
+    editor.step();
+    editor.get_by_label("Instrument text").type_text("\nnonsense");
+    editor.run_steps(4);
+    click(&mut editor, &params, "Edit text");
+    editor.get_by_label_contains("nonsense");
+}
+
+#[test]
+fn the_monitor_follows_the_song_and_pictures_the_instrument() {
+    let document: Arc<dyn Document> =
+        bellows_furnace::load("", &bellows_furnace::demo_song()).unwrap().unwrap().into();
+    let (subject, mut monitor) = (Some(Subject(document, 0)), Monitor::default());
+    monitor.follow(&Wish { song: subject.clone(), song_time: Some(42.9), instrument: subject });
+    while monitor.sights().overview.len() < COLUMNS {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    let sights = monitor.sights();
+    // The song lasts 34.1 s, and its ninth channel is unused.
+    assert!((sights.progress.unwrap() - 0.257).abs() < 0.002);
+    let sounds = |levels: &Vec<f32>| levels.iter().any(|level| level.abs() > 0.01);
+    assert!(sounds(&sights.traces[0]) && !sounds(&sights.traces[8]));
+    assert!(sights.overview.iter().filter(|peaks| sounds(peaks)).count() > COLUMNS * 9 / 10);
+    assert!(sights.portrait.routing.is_some() && sights.portrait.curves.len() == 6);
 }
