@@ -100,7 +100,10 @@ impl Staircase<2, 2> for Tia {
 
     fn advance(&mut self, source: usize, clocks: u32, _: &[u8]) {
         let channel = &mut self.channels[source];
-        channel.steps = (channel.steps + channel.counter.advance(clocks, channel.period())) % COMMON_CYCLE;
+        let steps = channel.counter.advance(clocks, channel.period());
+        // Shape 0 fills the shift registers, so the next pattern begins at its start.
+        let is_filled = channel.shape == 0 && steps > 0;
+        channel.steps = if is_filled { 0 } else { (channel.steps + steps) % COMMON_CYCLE };
     }
 
     fn mix(&self, outputs: &[f32; 2]) -> [Frame; 2] {

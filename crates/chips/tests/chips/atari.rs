@@ -1,4 +1,4 @@
-use bellows_chips::{Pokey, Tia, TiaMixing};
+use bellows_chips::{Chip, Pokey, Tia, TiaMixing};
 
 use crate::trace::{Trace, assert_near, repetition, with};
 
@@ -15,6 +15,16 @@ fn tia_shapes_have_their_lengths() {
         let samples = Trace::of(&mut tia(shape, 0), 2000 * TIA_TICK).samples(0, TIA_TICK);
         assert_eq!(repetition(&samples), Some(length), "shape {shape}");
     }
+}
+
+#[test]
+fn tia_noise_begins_alike_after_any_time_at_shape_0() {
+    let after = |ticks: u32| {
+        let mut chip = tia(0, 0);
+        chip.skip(ticks * TIA_TICK);
+        Trace::of(&mut with(chip, &[(0x15, 8)]), 100 * TIA_TICK)
+    };
+    assert_eq!(after(20), after(77));
 }
 
 #[test]
