@@ -88,6 +88,8 @@ struct Channel {
     filters: Filters,
     volume: f32,
     feedback: f32,
+    /// How far modulation had moved the phase at the end of the last sample.
+    offset: i64,
     gains: Frame,
     ring_source: Option<usize>,
     sync_source: Option<usize>,
@@ -164,15 +166,16 @@ impl Channel {
         let mut offset = 0;
         if self.phase_source.is_some() || self.feedback > 0.0 {
             let modulation = self.phase_source.map_or(0.0, |source| bus.outputs[source] * MODULATION_DEPTH);
-            offset = (modulation + bus.outputs[index] * self.feedback) as i64 as u32;
+            offset = (modulation + bus.outputs[index] * self.feedback) as i64;
         }
+        let offsets = [std::mem::replace(&mut self.offset, offset), offset];
         let mut wave = match self.sync_source.and_then(|source| bus.wraps[source]) {
-            None => self.sweep(1.0, offset, playback),
+            None => self.sweep(1.0, offsets, playback),
             Some(share) => {
-                let before = self.sweep(1.0 - share, offset, playback);
+                let before = self.sweep(1.0 - share, offsets, playback);
                 self.phase = 0;
                 self.noise.restart();
-                before + (self.sweep(share, offset, playback) - before) * share
+                before + (self.sweep(share, offsets, playback) - before) * share
             }
         };
         bus.waves[index] = wave;
@@ -186,10 +189,13 @@ impl Channel {
 
     /// Moves on by a share of a sample, and returns the wave from -1 to 1.
     #[inline]
-    fn sweep(&mut self, share: f32, offset: u32, playback: Option<&Playback>) -> f32 {
+    fn sweep(&mut self, share: f32, [before, after]: [i64; 2], playback: Option<&Playback>) -> f32 {
         let part = |step: u32| if share == 1.0 { step } else { (step as f32 * share) as u32 };
-        let (from, step) = (self.phase.wrapping_add(offset), part(self.step));
-        self.phase = self.phase.wrapping_add(step);
+        // The wave is averaged over all the way that modulation takes it, forward or back.
+        let way = i64::from(part(self.step)) + after - before;
+        let from = self.phase.wrapping_add((before + way.min(0)) as u32);
+        let step = way.unsigned_abs().min(u32::MAX.into()) as u32;
+        self.phase = self.phase.wrapping_add(part(self.step));
         let value = match (playback, self.waves.selected) {
             (Some(playback), 0) => {
                 let read = |phase: u32| f32::from(u16::from(playback.table[(phase >> 24) as usize]) << 8);
@@ -244,6 +250,7 @@ impl Sid3 {
             filters: Filters::default(),
             volume: 0.0,
             feedback: 0.0,
+            offset: 0,
             gains: SILENCE,
             ring_source: None,
             sync_source: None,

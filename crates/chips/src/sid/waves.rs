@@ -13,6 +13,8 @@ pub const MIDDLE: i32 = 0x8000;
 
 const BITS: usize = 12;
 pub const STEPS: usize = 1 << BITS;
+/// A plain wave is read at least eight times a cycle.
+const LONGEST_PIECE: u32 = 1 << 29;
 /// Combined waves are ragged, so a sample reads them this often.
 const RAGGED_READS: u32 = 2;
 
@@ -103,7 +105,7 @@ impl Waves {
         Self { selected: 0, mix: Mix::SharedLines, pulse_edge: 0, combinations }
     }
 
-    /// `ring` turns the triangle over. `noise` and `special` are those waves' present values.
+    /// At least one wave must be selected. `ring` turns the triangle over. `noise` and `special` are those waves' present values.
     #[inline]
     pub fn value(&self, phase: u32, ring: bool, noise: u16, special: u16) -> i32 {
         let folded = phase ^ if ring { HALF_CYCLE } else { 0 };
@@ -123,10 +125,11 @@ impl Waves {
     /// The mean of `level`, which reads these waves, over one sample.
     #[inline]
     pub fn mean(&self, phase: u32, step: u32, level: impl Fn(u32) -> f32) -> f32 {
-        let longest = if self.selected.is_power_of_two() { u32::MAX } else { step / RAGGED_READS + 1 };
+        let longest = if self.selected.is_power_of_two() { LONGEST_PIECE } else { step / RAGGED_READS + 1 };
         phase::mean(phase, step, self.pulse_edge, longest, level)
     }
 
+    #[inline]
     fn combined(&self, phase: u32, mut values: [u16; 5]) -> i32 {
         let table = match self.selected & (TRIANGLE | SAW | PULSE) {
             _ if self.mix != Mix::SharedLines => None,
@@ -137,13 +140,16 @@ impl Waves {
         if let Some(table) = table {
             values[..2].fill(self.combinations.0[table][(phase >> 20) as usize]);
         }
-        let chosen = (0..values.len()).filter(|wave| self.selected >> wave & 1 != 0);
-        let chosen = chosen.map(|wave| i32::from(values[wave]));
+        let chosen = |absent: i32| -> [i32; 5] {
+            std::array::from_fn(
+                |wave| if self.selected >> wave & 1 == 0 { absent } else { values[wave].into() },
+            )
+        };
         match self.mix {
-            Mix::SharedLines | Mix::And => chosen.reduce(|all, value| all & value).unwrap_or(0),
-            Mix::Or => chosen.fold(0, |all, value| all | value),
-            Mix::Xor => chosen.fold(0, |all, value| all ^ value),
-            Mix::Sum => chosen.fold(MIDDLE, |all, value| all + value - MIDDLE),
+            Mix::SharedLines | Mix::And => chosen(u16::MAX.into()).iter().fold(-1, |all, value| all & value),
+            Mix::Or => chosen(0).iter().fold(0, |all, value| all | value),
+            Mix::Xor => chosen(0).iter().fold(0, |all, value| all ^ value),
+            Mix::Sum => chosen(MIDDLE).iter().fold(MIDDLE, |all, value| all + value - MIDDLE),
         }
     }
 }
