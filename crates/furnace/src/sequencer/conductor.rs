@@ -116,6 +116,11 @@ impl Conductor {
         ((self.credit + self.tempo.0) / self.tempo.1 >= self.ticks_left.into()).then_some(self.position)
     }
 
+    /// The ticks to the next row if no credit were saved up, rounded down.
+    pub fn whole_ticks_left(&self) -> u32 {
+        u32::from(self.ticks_left) * self.tempo.1 / self.tempo.0
+    }
+
     pub fn has_wrapped(&self) -> bool {
         self.wrapped
     }

@@ -30,7 +30,7 @@ impl Moment {
 #[derive(Clone, Debug)]
 pub struct Survey {
     pub timeline: Timeline,
-    /// The length that Furnace displays, which ends a tick after the last row is played.
+    /// The length that Furnace displays, which usually leaves out the last row.
     pub stated_seconds: f64,
     /// Where the song stops, or goes back to the start of its cycle.
     pub end: Moment,
@@ -52,7 +52,9 @@ struct Walk<'a> {
     beats: Vec<(Moment, f64)>,
     unrounded_seconds: f64,
     stated_seconds: f64,
-    ticks_since_row: u32,
+    uncounted_ticks: u32,
+    /// Furnace counts time in strides of about a row, and leaves out the one that ends the pass.
+    stride: u32,
     /// The rows of the present pass.
     visited: HashMap<Position, Moment>,
 }
@@ -66,7 +68,8 @@ impl Survey {
             beats: Vec::new(),
             unrounded_seconds: 0.0,
             stated_seconds: 0.0,
-            ticks_since_row: 0,
+            uncounted_ticks: 0,
+            stride: 1,
             visited: HashMap::new(),
         };
         let next_row = walk.pass()?;
@@ -108,13 +111,14 @@ impl Walk<'_> {
                     self.beats.push((self.now, self.unrounded_seconds));
                 }
             }
-            self.ticks_since_row += 1;
+            self.uncounted_ticks += 1;
             let mut plays = false;
             let began_row = self.conductor.tick(self.score, |_, _, cue| plays |= matches!(cue, Cue::Play(_)));
-            if began_row || plays {
-                // Furnace counts the ticks up to a row once that has set its tick rate.
+            if began_row || plays || self.uncounted_ticks >= self.stride {
+                self.stride = self.conductor.whole_ticks_left();
+                // A stride is counted once the row that ends it has set the tick rate.
                 self.stated_seconds +=
-                    f64::from(std::mem::take(&mut self.ticks_since_row)) / self.conductor.tick_rate();
+                    f64::from(std::mem::take(&mut self.uncounted_ticks)) / self.conductor.tick_rate();
             }
             if began_row {
                 self.unrounded_seconds += self.conductor.row_seconds();
