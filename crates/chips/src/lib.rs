@@ -24,6 +24,7 @@ pub mod sound_unit;
 mod staircase;
 mod state_variable;
 mod tia;
+mod tones;
 mod wavetable;
 mod ym2612;
 
@@ -41,6 +42,9 @@ pub use pokey::Pokey;
 pub use sid::{Sid, SidModel};
 pub use sn76489::{Sn76489, SnModel};
 pub use tia::{Tia, TiaMixing};
+pub use tones::{
+    Bifurcator, Lynx, Msm5232, Msm5232Circuit, PcSpeaker, PokemonMini, Pv1000, Saa1099, SpeakerModel,
+};
 pub use wavetable::{
     BubbleSystem, Fds, N163, Namco, NamcoModel, PcEngine, PcEngineModel, Scc, SccModel, Sm8521, Vera,
     VeraModel, VirtualBoy, Vrc6, WonderSwan,

@@ -32,12 +32,12 @@ const STEPS: usize = 32;
 const NIBBLE_MIDDLE: i8 = 8;
 
 /// Replaces one byte, counted from the lowest, of a register of `bits` bits.
-fn set_byte(register: &mut u32, byte: u16, value: u8, bits: u32) {
+pub fn set_byte(register: &mut u32, byte: u16, value: u8, bits: u32) {
     let shift = 8 * byte;
-    *register = (*register & !(0xff << shift) | u32::from(value) << shift) & ((1 << bits) - 1);
+    *register = (*register & !(0xff << shift) | u32::from(value) << shift) & (u32::MAX >> (u32::BITS - bits));
 }
 
 /// The upper half, then the lower.
-fn nibbles(value: u8) -> [u8; 2] {
+pub fn nibbles(value: u8) -> [u8; 2] {
     [value >> 4, value & 0x0f]
 }

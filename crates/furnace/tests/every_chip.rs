@@ -36,6 +36,9 @@ const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[
     // Dividers of about 100, which Furnace rounds down, and of about 16.
     (ChipId::Pokey, Some(18.0)),
     (ChipId::Tia, Some(55.0)),
+    // Periods of 7 bits, to which the timer adds one, and periods of 26 to 40.
+    (ChipId::Lynx, Some(28.0)),
+    (ChipId::Pv1000, Some(35.0)),
     // Its step for these notes is about 40 to 60.
     (ChipId::Ymz280b, Some(20.0)),
     // These play every sample at one rate.
@@ -65,6 +68,11 @@ fn plain(chip: ChipId) -> Module {
 fn held_tone(kind: InstrumentType) -> Instrument {
     let mut instrument = Instrument { kind, ..Instrument::fallback(kind) };
     instrument.game_boy.envelope.period = 0;
+    if kind == InstrumentType::Lynx {
+        // Without a tap, its shift register makes no wave.
+        let first_tap = Sequence { values: vec![1], loop_start: None, release: None };
+        instrument.macros.set(MacroKind::Duty, Macro::new(MacroShape::Sequence(first_tap)));
+    }
     (instrument.c64.sustain, instrument.sid3.sustain) = (15, 255);
     instrument.esfm.operators.iter_mut().for_each(|operator| operator.fine_tune = 0);
     for operator in &mut instrument.fm.operators {

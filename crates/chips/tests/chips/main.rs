@@ -10,6 +10,7 @@ mod pcm;
 mod sid;
 mod sn76489;
 mod sound_unit;
+mod tones;
 mod trace;
 mod wave_unit;
 mod wavetable;

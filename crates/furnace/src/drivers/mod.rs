@@ -24,6 +24,7 @@ mod sid3;
 mod sn76489;
 mod sound_unit;
 mod tia;
+mod tones;
 mod wavetable;
 mod ym2612;
 
@@ -54,6 +55,15 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         ChipId::SoundUnit => Rig::<sound_unit::SoundUnitDriver>::build,
         ChipId::Tia => Rig::<tia::TiaDriver>::build,
         ChipId::Pokey => Rig::<pokey::PokeyDriver>::build,
+
+        // Other tone generators
+        ChipId::Lynx => Rig::<tones::LynxDriver>::build,
+        ChipId::Pv1000 => Rig::<tones::Pv1000Driver>::build,
+        ChipId::Saa1099 => Rig::<tones::Saa1099Driver>::build,
+        ChipId::Bifurcator => Rig::<tones::BifurcatorDriver>::build,
+        ChipId::PcSpeaker => Rig::<tones::PcSpeakerDriver>::build,
+        ChipId::Msm5232 => Rig::<tones::Msm5232Driver>::build,
+        ChipId::PokemonMini => Rig::<tones::PokemonMiniDriver>::build,
 
         // Wavetables
         ChipId::VirtualBoy => Rig::<wavetable::VirtualBoyDriver>::build,

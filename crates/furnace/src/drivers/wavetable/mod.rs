@@ -55,29 +55,29 @@ fn packed(steps: &[u8]) -> impl Iterator<Item = u8> {
 pub struct Balance([u8; 2]);
 
 impl Balance {
-    const FULL: Self = Self([NIBBLE; 2]);
+    pub const FULL: Self = Self([NIBBLE; 2]);
 
     /// Tells whether the command set it.
-    fn obey(&mut self, command: Command) -> bool {
+    pub fn obey(&mut self, command: Command) -> bool {
         let Command::Pan { left, right } = command else { return false };
         self.0 = [left >> 4, right >> 4];
         true
     }
 
     /// Tells whether a macro set it.
-    fn follow_macros(&mut self, voice: &Voice) -> bool {
+    pub fn follow_macros(&mut self, voice: &Voice) -> bool {
         let fresh = [MacroKind::PanLeft, MacroKind::PanRight].map(|kind| voice.macros.fresh(kind));
         self.0 = [0, 1].map(|side| fresh[side].map_or(self.0[side], |value| value as u8 & NIBBLE));
         fresh != [None; 2]
     }
 
     /// Left above right.
-    fn byte(self) -> u8 {
+    pub fn byte(self) -> u8 {
         self.0[0] << 4 | self.0[1]
     }
 
     /// Each side as a part of `level`, which counts to `full`.
-    fn scaled(self, level: i32, full: i32) -> Self {
+    pub fn scaled(self, level: i32, full: i32) -> Self {
         Self(self.0.map(|side| (i32::from(side) * level.clamp(0, full) / full) as u8))
     }
 }
@@ -94,4 +94,4 @@ macro_rules! run_and_skip {
         }
     };
 }
-use run_and_skip;
+pub(crate) use run_and_skip;

@@ -1,0 +1,24 @@
+//! The tone generators of small computers and consoles that belong to no larger family.
+
+mod bifurcator;
+mod lynx;
+mod msm5232;
+mod pc_speaker;
+mod pokemon_mini;
+mod pulse_timer;
+mod pv1000;
+mod saa1099;
+
+pub use bifurcator::Bifurcator;
+pub use lynx::Lynx;
+pub use msm5232::{Msm5232, Msm5232Circuit};
+pub use pc_speaker::{PcSpeaker, SpeakerModel};
+pub use pokemon_mini::PokemonMini;
+pub use pv1000::Pv1000;
+pub use saa1099::Saa1099;
+
+/// One step of a shift register whose output is fed back into all of `taps`.
+#[inline]
+fn galois_step(bits: u32, taps: u32) -> u32 {
+    (bits >> 1) ^ (taps * (bits & 1))
+}
