@@ -43,7 +43,8 @@ pub use sid::{Sid, SidModel};
 pub use sn76489::{Sn76489, SnModel};
 pub use tia::{Tia, TiaMixing};
 pub use tones::{
-    Bifurcator, Lynx, Msm5232, Msm5232Circuit, PcSpeaker, PokemonMini, Pv1000, Saa1099, SpeakerModel,
+    Bifurcator, Lynx, Msm5232, Msm5232Circuit, PcSpeaker, Pet, PokemonMini, Pv1000, Saa1099, SpeakerModel,
+    T6w28, Ted,
 };
 pub use wavetable::{
     BubbleSystem, Fds, N163, Namco, NamcoModel, PcEngine, PcEngineModel, Scc, SccModel, Sm8521, Vera,

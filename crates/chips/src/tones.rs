@@ -4,18 +4,24 @@ mod bifurcator;
 mod lynx;
 mod msm5232;
 mod pc_speaker;
+mod pet;
 mod pokemon_mini;
 mod pulse_timer;
 mod pv1000;
 mod saa1099;
+mod t6w28;
+mod ted;
 
 pub use bifurcator::Bifurcator;
 pub use lynx::Lynx;
 pub use msm5232::{Msm5232, Msm5232Circuit};
 pub use pc_speaker::{PcSpeaker, SpeakerModel};
+pub use pet::Pet;
 pub use pokemon_mini::PokemonMini;
 pub use pv1000::Pv1000;
 pub use saa1099::Saa1099;
+pub use t6w28::T6w28;
+pub use ted::Ted;
 
 /// One step of a shift register whose output is fed back into all of `taps`.
 #[inline]

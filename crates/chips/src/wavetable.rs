@@ -4,7 +4,7 @@ mod bubble_system;
 mod fds;
 mod n163;
 mod namco;
-mod oscillator;
+pub mod oscillator;
 mod pc_engine;
 mod scc;
 mod sm8521;

@@ -39,6 +39,8 @@ const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[
     // Periods of 7 bits, to which the timer adds one, and periods of 26 to 40.
     (ChipId::Lynx, Some(28.0)),
     (ChipId::Pv1000, Some(35.0)),
+    // E-4 takes a period of 95.
+    (ChipId::Pet, Some(4.0)),
     // Its step for these notes is about 40 to 60.
     (ChipId::Ymz280b, Some(20.0)),
     // These play every sample at one rate.

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use bellows_core::{Frame, SILENCE, Sink};
+use bellows_core::{Frame, Sink};
 
 use super::pulse_timer::PulseTimer;
 use crate::divider::DownCounter;
@@ -84,12 +84,14 @@ impl Filtered<1> for PcSpeaker {
         &mut self.latch
     }
 
-    fn sample(&mut self, _: &[i8]) -> [Frame; 1] {
-        let Some(diaphragm) = self.diaphragm.filter(|_| self.timer.is_running) else { return [SILENCE] };
-        let (mut area, clocks) = (Area(0.0), self.latch.clocks_per_sample);
-        self.timer.climb(clocks, &[], &mut area);
-        let level = self.filter.filter(area.0 / clocks as f32, &self.tuning, &diaphragm.passes);
-        [[level.clamp(-1.0, 1.0); 2]]
+    fn render(&mut self, _: &[i8], block: &mut [[Frame; 1]]) {
+        let Some(diaphragm) = self.diaphragm.filter(|_| self.timer.is_running) else { return };
+        for [frame] in block {
+            let (mut area, clocks) = (Area(0.0), self.latch.clocks_per_sample);
+            self.timer.climb(clocks, &[], &mut area);
+            let level = self.filter.filter(area.0 / clocks as f32, &self.tuning, &diaphragm.passes);
+            *frame = [level.clamp(-1.0, 1.0); 2];
+        }
     }
 
     fn pass(&mut self, samples: u32) {

@@ -1,5 +1,6 @@
 use bellows_chips::{
-    Bifurcator, Chip, Lynx, Msm5232, Msm5232Circuit, PcSpeaker, PokemonMini, Pv1000, Saa1099, SpeakerModel,
+    Bifurcator, Chip, Lynx, Msm5232, Msm5232Circuit, PcSpeaker, Pet, PokemonMini, Pv1000, Saa1099,
+    SpeakerModel, T6w28, Ted,
 };
 
 use crate::trace::{Trace, assert_near, repetition, with};
@@ -32,6 +33,11 @@ macro_rules! for_every_tone_chip {
             address => (address, value(rng)),
         };
         $check(chips::PokemonMini::new(CLOCK), writer, rng);
+        $check(chips::T6w28::new(CLOCK), |rng| (rng.u16(..2), rng.u8(..)), rng);
+        $check(chips::Ted::default(), |rng| (rng.u16(0x0e..0x13), value(rng)), rng);
+        let writer: Writer =
+            |rng| [(8, value(rng)), (9, rng.u8(..2)), (10, rng.u8(..)), (11, 16)][rng.usize(..4)];
+        $check(chips::Pet::new(CLOCK), writer, rng);
     }};
 }
 pub(crate) use for_every_tone_chip;
@@ -141,4 +147,27 @@ fn msm5232_decays_unless_it_sustains() {
     assert_near(swing(0x31), 0.062, 0.001);
     // The datasheet's shortest decay takes 40 ms.
     assert_near(swing(0x21) / swing(0x31), 0.025, 0.01);
+}
+
+#[test]
+fn t6w28_has_a_volume_for_each_side_and_a_period_for_its_noise() {
+    let writes = [(0, 0xc4), (0, 1), (0, 0xd0), (1, 0xd3), (1, 0xc2), (1, 0xe3), (0, 0xf0)];
+    let trace = Trace::of(&mut with(T6w28::new(3_072_000), &writes), 10_000);
+    assert_eq!(trace.lengths(2)[..2], [20 * 16; 2]);
+    assert_near(trace.0[0].0[2][1] / trace.0[0].0[2][0], 0.5, 0.02);
+    assert_eq!(repetition(&trace.samples(3, 2 * 32)[2..]), Some(15));
+}
+
+#[test]
+fn ted_counts_up_and_has_a_noise_of_255_steps() {
+    let mut chip = with(Ted::default(), &[(0x0e, 0xf5), (0x12, 3), (0x0f, 0xfe), (0x10, 3), (0x11, 0x58)]);
+    let trace = Trace::of(&mut chip, 8000);
+    assert_eq!(trace.lengths(0)[..2], [80; 2]);
+    assert_eq!(repetition(&trace.samples(1, 8)), Some(255));
+}
+
+#[test]
+fn pet_shifts_its_pattern_out() {
+    let mut chip = with(Pet::new(1_000_000), &[(8, 48), (10, 0b0000_0111), (11, 0x10)]);
+    assert_eq!(Trace::of(&mut chip, 5000).lengths(0)[..2], [300, 500]);
 }

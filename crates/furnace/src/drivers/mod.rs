@@ -64,6 +64,9 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         ChipId::PcSpeaker => Rig::<tones::PcSpeakerDriver>::build,
         ChipId::Msm5232 => Rig::<tones::Msm5232Driver>::build,
         ChipId::PokemonMini => Rig::<tones::PokemonMiniDriver>::build,
+        ChipId::T6w28 => Rig::<tones::T6w28Driver>::build,
+        ChipId::Ted => Rig::<tones::TedDriver>::build,
+        ChipId::Pet => Rig::<tones::PetDriver>::build,
 
         // Wavetables
         ChipId::VirtualBoy => Rig::<wavetable::VirtualBoyDriver>::build,

@@ -4,17 +4,23 @@ mod bifurcator;
 mod lynx;
 mod msm5232;
 mod pc_speaker;
+mod pet;
 mod pokemon_mini;
 mod pv1000;
 mod saa1099;
+mod t6w28;
+mod ted;
 
 pub use bifurcator::BifurcatorDriver;
 pub use lynx::LynxDriver;
 pub use msm5232::Msm5232Driver;
 pub use pc_speaker::PcSpeakerDriver;
+pub use pet::PetDriver;
 pub use pokemon_mini::PokemonMiniDriver;
 pub use pv1000::Pv1000Driver;
 pub use saa1099::Saa1099Driver;
+pub use t6w28::T6w28Driver;
+pub use ted::TedDriver;
 
 use super::Output;
 use crate::voice::rules::{Rules, VolumeCurve};
