@@ -80,10 +80,6 @@ fn instruments(bank: &Bank) -> Vec<InstrumentInfo> {
 fn list_channels(music: &Music, info: &mut Info) {
     for (number, channel) in (1..).zip(&music.channels) {
         match (channel, voices_of(channel)) {
-            (ChannelKind::Card { kind, .. }, 0) => {
-                info.warnings
-                    .push(format!("the {} card is not emulated, so channel {number} is silent", kind.name()));
-            }
             (ChannelKind::Card { kind, .. }, voices) => {
                 info.chips.push(kind.name().into());
                 info.channels.extend((1..=voices).map(|voice| format!("{} {voice}", kind.name())));

@@ -1,6 +1,6 @@
 //! What each card is made of, and what its ports mean.
 
-use bellows_chips::{Chip, Esfm, Opl, OplModel, Sid, SidModel, Sn76489, SnModel};
+use bellows_chips::{Chip, Esfm, Opl, OplModel, Saa1099, Sid, SidModel, Sn76489, SnModel};
 use bellows_core::MIDI_CHANNELS;
 
 use super::chip::{Board, Registers};
@@ -10,9 +10,8 @@ use super::{CardKind, Model};
 const NTSC_CLOCK_HZ: u32 = 3_579_545;
 
 impl CardKind {
-    /// `None` for a card whose chip Bellows lacks.
-    pub fn model(self) -> Option<Model> {
-        Some(match self {
+    pub fn model(self) -> Model {
+        match self {
             Self::Midi => {
                 Model { voices: MIDI_CHANNELS, build: |setup| Box::new(MidiCard::new(setup, false)) }
             }
@@ -24,8 +23,8 @@ impl CardKind {
             Self::Opl3 => Model { voices: 2 * opl::CHANNELS_PER_BANK, build: |setup| OPL3.build(setup) },
             Self::Esfm => Model { voices: Esfm::CHANNELS, build: |setup| ESFM.build(setup) },
             Self::Sid => Model { voices: SID_VOICES, build: |setup| SID.build(setup) },
-            Self::Saa1099 => return None,
-        })
+            Self::Saa1099 => Model { voices: Saa1099::CHANNELS, build: |setup| SAA1099.build(setup) },
+        }
     }
 }
 
@@ -145,5 +144,20 @@ const SN76496: Board<Sn76489> = Board {
         let (period, attenuation) = (registers[2 * voice] & 0x3FF, registers[2 * voice + 1] & SN_SILENT);
         let clocks = 2 * SnModel::Sn76496.divider() * u32::from(period);
         (2 * voice < SN_NOISE_PORT.into() && attenuation != SN_SILENT).then(|| f64::from(clocks).recip())
+    },
+};
+
+const SAA1099: Board<Saa1099> = Board {
+    chip: |_| Saa1099::default(),
+    clock_hz: 8_000_000,
+    idle: 0,
+    write: write_register,
+    voice_of: |level| level,
+    pitch: |registers, voice| {
+        let read = |first: u16, place: usize| registers[usize::from(first) + place] as u8;
+        let octave = read(Saa1099::OCTAVES, voice / 2) >> (voice % 2 * 4);
+        let sounds = read(Saa1099::TONES, 0) >> voice & read(Saa1099::CONTROL, 0) & 1 != 0;
+        let cycle = Saa1099::cycle_clocks(octave, read(Saa1099::OFFSET, voice));
+        (sounds && read(Saa1099::VOLUME, voice) != 0).then(|| f64::from(cycle).recip())
     },
 };

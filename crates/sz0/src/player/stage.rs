@@ -22,7 +22,7 @@ pub fn voices_of(channel: &ChannelKind) -> usize {
     match channel {
         ChannelKind::Absent => 0,
         ChannelKind::Mono | ChannelKind::Panned(_) => 1,
-        ChannelKind::Card { kind, .. } => kind.model().map_or(0, |model| model.voices),
+        ChannelKind::Card { kind, .. } => kind.model().voices,
     }
 }
 
@@ -91,14 +91,12 @@ impl Stage {
                 ChannelKind::Mono => strip([1.0; 2]),
                 ChannelKind::Panned(gains) => strip(gains.map(|gain| gain as f32)),
                 ChannelKind::Card { kind, clock_multiplier } => {
-                    kind.model().map_or(Outlet::Absent, |model| {
-                        Outlet::Card((model.build)(&CardSetup {
-                            song: *setup,
-                            clock_multiplier,
-                            voices,
-                            first_track,
-                        }))
-                    })
+                    Outlet::Card((kind.model().build)(&CardSetup {
+                        song: *setup,
+                        clock_multiplier,
+                        voices,
+                        first_track,
+                    }))
                 }
             });
             places.extend((0..voices).map(|voice| (index, voice)));

@@ -43,8 +43,8 @@ impl Channel {
     pub(super) fn new(kind: &ChannelKind) -> Self {
         let fixed_flags = match kind {
             ChannelKind::Mono | ChannelKind::Panned(_) => EXISTS,
-            ChannelKind::Card { kind, .. } if kind.model().is_some() => EXISTS | CARD,
-            ChannelKind::Card { .. } | ChannelKind::Absent => 0,
+            ChannelKind::Card { .. } => EXISTS | CARD,
+            ChannelKind::Absent => 0,
         };
         let playback = Playback { step: 1.0, ..Playback::default() };
         Self { fixed_flags, amplitude: 1.0, playback, ..Self::default() }

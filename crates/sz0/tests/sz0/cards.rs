@@ -41,6 +41,7 @@ fn every_card_plays_in_tune() {
     let esfm: Vec<_> = (17 * 32 + 24..).zip(last_operator).chain([(0x252, 1), (0x253, 1)]).collect();
     assert_plays_a(&writes("ESFM", &esfm), 17);
     assert_plays_a(&writes("SID", &[(7, 0x45), (8, 0x1D), (13, 0xF0), (11, 0x11)]), 1);
+    assert_plays_a(&writes("SAA1099", &[(9, 227), (0x10, 0x30), (1, 0xFF), (0x14, 2), (0x1C, 1)]), 1);
 }
 
 #[test]
@@ -55,14 +56,6 @@ fn opl_tracks_strike_again_and_follow_patches_and_volume() {
     for patch in 1..8 {
         assert!(difference(&play(&format!("@{}", patch - 1)), &play(&format!("@{patch}"))) > 0.2);
     }
-}
-
-#[test]
-fn a_card_without_a_chip_is_named_in_a_warning() {
-    assert_eq!(
-        load("#EX-SAA1099\nA w").info().warnings,
-        ["the SAA1099 card is not emulated, so channel 1 is silent"]
-    );
 }
 
 #[test]
