@@ -128,10 +128,10 @@ fn opl_note(rng: &mut Rng, is_opl3: bool) -> Note {
         let operator = [rng.u8(..) & 0xf7, rng.u8(..) & 0xcf, rng.u8(0x80..) & 0xf7, rng.u8(..) & 0x77];
         patch.extend((0x20 + slot..).step_by(0x20).zip(operator).chain([(0xe0 + slot, rng.u8(..8))]));
     }
-    let pitch = rng.u8(0x09..0x14);
+    let block = rng.u8(0x09..0x14);
     patch.extend([(0xbd, rng.u8(..) & 0xc0), (0xc0, 0x30 | rng.u8(..10)), (0xc3, 0x30 | rng.u8(..2))]);
-    patch.extend([(0xa0, rng.u8(0x80..)), (0xb0, 0x20 | pitch)]);
-    [patch, vec![(0xa0, rng.u8(0x80..))], vec![(0xb0, pitch)]]
+    patch.extend([(0xa0, rng.u8(0x80..)), (0xb0, 0x20 | block)]);
+    [patch, vec![(0xa0, rng.u8(0x80..))], vec![(0xb0, block)]]
 }
 
 /// It is never released, since ymfm has other rules for that than Nuked-OPLL, which we follow.
@@ -139,8 +139,8 @@ fn opll_note(rng: &mut Rng) -> Note {
     let masks = [0x77, 0x77, 0xff, 0xc3, 0xf7, 0xf7, 0x77, 0x77];
     let mut patch: Writes = (0..).zip(masks.map(|mask| rng.u8(..) & mask)).collect();
     patch[4..6].iter_mut().for_each(|attack| attack.1 |= 0x80);
-    let pitch = rng.u8(5..10);
-    patch.extend([(0x30, rng.u8(..2)), (0x10, rng.u8(0x80..)), (0x20, 0x10 | pitch)]);
+    let block = rng.u8(5..10);
+    patch.extend([(0x30, rng.u8(..2)), (0x10, rng.u8(0x80..)), (0x20, 0x10 | block)]);
     [patch, vec![(0x10, rng.u8(0x80..))], vec![(0x30, rng.u8(..3))]]
 }
 

@@ -51,7 +51,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("song.fur");
         let save = |title: &str| {
-            std::fs::write(&path, write_song(&Module { title: title.into(), ..Module::default() })).unwrap()
+            std::fs::write(&path, write_song(&Module { title: title.into(), ..Module::default() })).unwrap();
         };
         let (session, mut watch) =
             (Session::new(bellows_furnace::default_instruments().into()), Watch::default());
