@@ -15,7 +15,7 @@ mod tests;
 mod text;
 mod theme;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::LogicalSize;
@@ -39,6 +39,10 @@ pub struct Window {
     screen: Screen,
     /// The size from the project, until the open window has been asked to take it.
     restored_size: Option<egui::Vec2>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub fn create(title: &str, params: Arc<BellowsParams>, buses: usize) -> Option<EguiEditor<Window>> {

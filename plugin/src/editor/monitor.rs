@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, JoinHandle};
 
 use bellows_core::{
@@ -12,6 +12,8 @@ use bellows_core::{
     SILENCE, Song, SongSetup,
 };
 use bellows_engine::guarded;
+
+use super::lock;
 
 const RATE: u32 = 24_000;
 pub const MOST_CHANNELS: usize = 64;
@@ -92,8 +94,8 @@ impl Drop for Monitor {
     }
 }
 
-fn lock(sights: &Mutex<Sights>) -> MutexGuard<'_, Sights> {
-    sights.lock().unwrap_or_else(PoisonError::into_inner)
+pub fn peak<'a>(levels: impl IntoIterator<Item = &'a f32>) -> f32 {
+    levels.into_iter().fold(0.0, |peak, level| level.abs().max(peak))
 }
 
 fn serve(inbox: &Receiver<Wish>, sights: &Mutex<Sights>) {
@@ -177,7 +179,7 @@ impl Understudy {
     fn peaks(&mut self, column: usize) -> Vec<f32> {
         self.jump(self.song.timeline().seconds() * column as f64 / COLUMNS as f64);
         self.play(COLUMN_FRAMES);
-        self.recent.iter().map(|trace| trace.iter().fold(0.0, |peak, level| level.abs().max(peak))).collect()
+        self.recent.iter().map(peak).collect()
     }
 
     fn jump(&mut self, time: f64) {
@@ -219,8 +221,7 @@ fn portrait(Subject(document, instrument): &Subject) -> Result<Portrait, LoadErr
         sound.map(|[left, right]| left.midpoint(right))
     };
     let blocks: Vec<_> = (0..NOTE_BLOCKS).map(block).collect();
-    let peaks: Vec<f32> =
-        blocks.iter().map(|block| block.iter().fold(0.0, |peak, level| level.abs().max(peak))).collect();
+    let peaks: Vec<f32> = blocks.iter().map(peak).collect();
     let top = peaks.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
     // Past the attack if the note lasts that long.
     let steady = (0..HELD_BLOCKS / 4).rfind(|&block| peaks[block] > top / 2.0).unwrap_or(HELD_BLOCKS - 1);

@@ -2,7 +2,7 @@
 
 use egui::{Color32, Pos2, Rect, Sense, Shape, Stroke, Ui, vec2};
 
-use super::monitor::{COLUMNS, Sights, TRACE_FRAMES};
+use super::monitor::{COLUMNS, Sights, TRACE_FRAMES, peak};
 use super::theme::{self, BRASS, DARK_LEATHER, IVORY, VERDIGRIS};
 
 const OVERVIEW_HEIGHT: f32 = 40.0;
@@ -56,7 +56,7 @@ pub fn trace(ui: &Ui, rect: Rect, levels: &[f32], colour: Color32) {
         if levels[frame] <= 0.0 && levels[frame + 1] > 0.0 { levels[frame + 1] - levels[frame] } else { 0.0 }
     };
     let start = (0..SHOWN).max_by(|a, b| rise(a).total_cmp(&rise(b))).unwrap_or(0);
-    let scale = 2.0 * levels.iter().fold(QUIETEST_FULL_SCALE, |peak, level| level.abs().max(peak));
+    let scale = 2.0 * peak(levels).max(QUIETEST_FULL_SCALE);
     let point = |(frame, level): (usize, &f32)| -> Pos2 {
         rect.lerp_inside(vec2(frame as f32 / SHOWN as f32, 0.5 - level / scale))
     };

@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
 use bellows_engine::project::{Bank, ChannelMix, Embedded};
@@ -17,7 +17,7 @@ use super::monitor::{Monitor, Subject, Wish};
 use super::parts::Part;
 use super::song::SongPanel;
 use super::text::TextEditor;
-use super::{controls, picture, theme};
+use super::{controls, lock, picture, theme};
 use crate::params::BellowsParams;
 
 const DEMO_NAME: &str = "Demo song.fur";
@@ -187,9 +187,7 @@ impl Screen {
                 }
             }
             ui.menu_button("Recent", |ui| {
-                for path in
-                    desk.params.recent.lock().unwrap_or_else(PoisonError::into_inner).iter().map(Path::new)
-                {
+                for path in lock(&desk.params.recent).iter().map(Path::new) {
                     if ui.button(path.file_name().unwrap_or_default().to_string_lossy()).clicked() {
                         *browser = Browser::near(Some(path));
                         chosen = Some(path.to_owned());
@@ -203,7 +201,7 @@ impl Screen {
     }
 
     fn open(&mut self, desk: &Desk, path: PathBuf) {
-        let mut recent = desk.params.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut recent = lock(&desk.params.recent);
         let name = path.to_string_lossy().into_owned();
         recent.retain(|old| *old != name);
         recent.insert(0, name);
