@@ -40,6 +40,20 @@ impl DownCounter {
         self.remaining = period - into;
         more + 1
     }
+
+    /// [`advance`](Self::advance) for a loop over samples, without a division or a likely branch.
+    #[inline]
+    pub fn strider(&mut self, clocks: u32, period: u32) -> impl FnMut() -> u32 {
+        let (whole, rest) = (clocks / period, clocks % period);
+        move || {
+            if self.remaining > period {
+                return self.advance(clocks, period);
+            }
+            let runs_out = u32::from(self.remaining <= rest);
+            self.remaining = self.remaining + runs_out * period - rest;
+            whole + runs_out
+        }
+    }
 }
 
 /// Compares its count with the period, so a new period takes effect at once.
@@ -59,7 +73,12 @@ impl UpCounter {
     #[inline]
     pub fn advance(&mut self, clocks: u32, period: u32) -> u32 {
         let (total, period) = (u64::from(self.elapsed) + u64::from(clocks), u64::from(period));
-        let (times, left) = if total < period { (0, total) } else { (total / period, total % period) };
+        let (times, left) = if total < 2 * period {
+            let times = u64::from(total >= period);
+            (times, total - times * period)
+        } else {
+            (total / period, total % period)
+        };
         self.elapsed = left as u32;
         times as u32
     }

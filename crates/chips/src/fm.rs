@@ -4,6 +4,7 @@
 //! [`Settings`](operator::Settings) whenever they or its LFO change, and asks the channels for blocks
 //! of samples in between.
 
+mod algorithm;
 mod channel;
 mod clocked;
 mod detune;
@@ -18,7 +19,8 @@ mod rhythm;
 mod slot;
 mod wave;
 
-pub use channel::Accumulator;
+pub use algorithm::Accumulator;
+pub use channel::Workbench;
 pub use wave::Waveform;
 
 /// The most samples that are computed at once.

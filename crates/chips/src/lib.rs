@@ -4,11 +4,13 @@
 //! level zero, and their sum has the scale of Furnace's core for that chip before any gain.
 
 mod ay;
+mod block;
 mod divider;
 mod field;
 mod filtered;
 mod fm;
 mod game_boy;
+mod latch;
 mod nes;
 mod noise;
 mod opn_fm;

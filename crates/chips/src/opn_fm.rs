@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use bellows_core::{Frame, SILENCE, Sink};
 
+use crate::block::Block;
 use crate::fm::opn::Opn;
-use crate::fm::{Accumulator, BLOCK};
+use crate::fm::{Accumulator, BLOCK, Workbench};
 use crate::{Chip, SAMPLE_UNIT};
 
 const CHANNELS: usize = 6;
@@ -45,21 +46,24 @@ impl Chip for OpnFm {
     fn run(&mut self, mut samples: u32, sink: &mut impl Sink) {
         let gains: [Frame; CHANNELS] =
             array::from_fn(|channel| self.fm.sides(channel).map(|is_on| f32::from(is_on) * SAMPLE_UNIT));
-        let mut block = [[0; BLOCK]; CHANNELS];
-        while samples > 0 {
-            let rendered = self.fm.render(samples, &mut block);
-            samples -= rendered.samples;
-            if rendered.is_silent {
-                sink.hold(&[SILENCE; CHANNELS], rendered.samples);
-                continue;
+        let mut workbench = None;
+        Block::<CHANNELS, BLOCK>::with(sink, |block, sink| {
+            while samples > 0 {
+                let mut span = self.fm.prepare().min(samples);
+                if self.fm.is_silent() {
+                    self.fm.skip(span);
+                    sink.hold(&[SILENCE; CHANNELS], span);
+                } else {
+                    span = block.open(span);
+                    let workbench = workbench.get_or_insert_with(|| Workbench::EMPTY);
+                    self.fm.render(workbench, span, &mut |index, sound| {
+                        block.put_samples(index, sound, gains[index])
+                    });
+                    block.send(block.len(), 1, sink);
+                }
+                samples -= span;
             }
-            for index in 0..rendered.samples as usize {
-                let level = |channel: usize| {
-                    gains[channel].map(|gain| gain * f32::from(block[channel][index % BLOCK]))
-                };
-                sink.hold(&array::from_fn::<_, CHANNELS, _>(level), 1);
-            }
-        }
+        });
     }
 
     fn skip(&mut self, samples: u32) {

@@ -3,7 +3,6 @@
 //! These chips have fields in place of registers, and read samples that are already decoded. One
 //! clock is one sample of their output.
 
-mod block;
 mod es5506;
 mod interpolation;
 mod min_mod;
@@ -17,7 +16,8 @@ mod x1_010;
 
 use bellows_core::{Frame, SILENCE, Sink};
 
-use block::{BLOCK, in_blocks};
+use crate::SAMPLE_UNIT;
+use crate::block::Block;
 pub use es5506::{Es5506, Es5506Voice, Ramp};
 pub use interpolation::Interpolation;
 pub use min_mod::{MinMod, MinModEcho};
@@ -28,6 +28,8 @@ pub use qsound::QSound;
 pub use snes::{Snes, SnesEcho, SnesEnvelope, SnesVoice};
 pub use wave_unit::{WaveShape, WaveUnit, WaveVoice};
 pub use x1_010::{X1010, X1010Envelope};
+
+const BLOCK: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PcmChannel {
@@ -110,6 +112,23 @@ impl PcmChannel {
         self.playhead.fill(tape, interpolation, &mut sound[..samples]);
         Some(sound)
     }
+}
+
+/// `render` puts levels in the units of 16-bit frames, whose mix clips.
+#[inline]
+fn in_blocks<const LEVELS: usize>(
+    mut samples: u32,
+    sink: &mut impl Sink,
+    mut render: impl FnMut(&mut Block<LEVELS, BLOCK>),
+) {
+    Block::with(sink, |block, sink| {
+        while samples > 0 {
+            samples -= block.open(samples);
+            render(block);
+            block.scale_and_clip(SAMPLE_UNIT);
+            block.send(block.len(), 1, sink);
+        }
+    });
 }
 
 #[inline]

@@ -3,7 +3,12 @@
 use bellows_core::{Frame, SILENCE, Sink};
 
 use crate::Chip;
+use crate::block::Block;
 use crate::divider::DownCounter;
+
+pub const BLOCK: usize = 128;
+/// Fewer samples than this are not worth a block.
+const SHORTEST_BLOCK: u32 = 8;
 
 pub trait SampleSource<const CHANNELS: usize>: Clone {
     const CLOCKS_PER_SAMPLE: u32;
@@ -14,6 +19,20 @@ pub trait SampleSource<const CHANNELS: usize>: Clone {
     fn advance(&mut self, samples: u32);
 
     fn levels(&self) -> [Frame; CHANNELS];
+
+    /// Fills a block as `advance` and `levels` would, which a chip can do faster a channel at a time.
+    #[inline]
+    fn render(&mut self, block: &mut Block<CHANNELS, BLOCK>) {
+        self.render_rows(block);
+    }
+
+    #[inline]
+    fn render_rows(&mut self, block: &mut Block<CHANNELS, BLOCK>) {
+        block.put_rows(|_| {
+            self.advance(1);
+            self.levels()
+        });
+    }
 
     /// Whether the levels stay at zero until the next write.
     fn is_silent(&self) -> bool;
@@ -32,6 +51,19 @@ impl<S, const CHANNELS: usize> From<S> for Sampled<S, CHANNELS> {
     }
 }
 
+impl<S: SampleSource<CHANNELS>, const CHANNELS: usize> Sampled<S, CHANNELS> {
+    #[inline(never)]
+    fn run_blocks(&mut self, mut samples: u32, sink: &mut impl Sink) {
+        Block::with(sink, |block, sink| {
+            while samples > 0 {
+                samples -= block.open(samples);
+                self.source.render(block);
+                block.send(block.len(), S::CLOCKS_PER_SAMPLE, sink);
+            }
+        });
+    }
+}
+
 impl<S: SampleSource<CHANNELS>, const CHANNELS: usize> Chip for Sampled<S, CHANNELS> {
     const CHANNELS: usize = CHANNELS;
 
@@ -47,11 +79,15 @@ impl<S: SampleSource<CHANNELS>, const CHANNELS: usize> Chip for Sampled<S, CHANN
         while clocks > 0 {
             let span = clocks.min(self.counter.clocks_to(1, S::CLOCKS_PER_SAMPLE));
             sink.hold(&self.levels, span);
+            clocks -= span;
             if self.counter.advance(span, S::CLOCKS_PER_SAMPLE) > 0 {
+                if clocks >= SHORTEST_BLOCK * S::CLOCKS_PER_SAMPLE {
+                    self.run_blocks(clocks / S::CLOCKS_PER_SAMPLE, sink);
+                    clocks %= S::CLOCKS_PER_SAMPLE;
+                }
                 self.source.advance(1);
                 self.levels = self.source.levels();
             }
-            clocks -= span;
         }
     }
 

@@ -5,10 +5,12 @@
 
 use std::array;
 
-use bellows_core::{Frame, SILENCE, Sink};
+use bellows_core::{Frame, Sink, vectorized};
 
+use crate::block::Block;
 use crate::fm::opn::Opn;
-use crate::fm::{Accumulator, BLOCK, Waveform};
+use crate::fm::{Accumulator, BLOCK, Waveform, Workbench};
+use crate::latch::{Latch, Rendered};
 use crate::{Chip, SAMPLE_UNIT, bit};
 
 const CHANNELS: usize = 6;
@@ -36,10 +38,11 @@ impl Ym2612Model {
 }
 
 /// How one channel's samples become levels.
+#[derive(Clone, Copy)]
 struct Converter {
     gain: Frame,
-    /// What is added to a sample that is not negative, and to one that is.
-    offsets: [Frame; 2],
+    /// What is added to a negative sample.
+    gap: Frame,
 }
 
 impl Converter {
@@ -49,14 +52,24 @@ impl Converter {
             Ym2612Model::Ym2612 => -8.0 * CONVERTER_STEP * LEVEL_UNIT,
             _ => 0.0,
         };
-        Self { gain: sides.map(|is_on| f32::from(is_on) * LEVEL_UNIT), offsets: [SILENCE, sides.map(gap)] }
+        Self { gain: sides.map(|is_on| f32::from(is_on) * LEVEL_UNIT), gap: sides.map(gap) }
     }
 
-    #[inline]
-    fn level(&self, sample: i16) -> Frame {
-        let offset = self.offsets[usize::from(sample < 0)];
-        array::from_fn(|side| f32::from(sample) * self.gain[side] + offset[side])
+    fn put(self, channel: usize, samples: &[i16], block: &mut Block<CHANNELS, BLOCK>) {
+        let level = move |&sample: &i16| {
+            let (sample, is_below) =
+                (f32::from(sample.clamp(-SAMPLE_RANGE, SAMPLE_RANGE - 1)), f32::from(sample < 0));
+            [sample * self.gain[0] + is_below * self.gap[0], sample * self.gain[1] + is_below * self.gap[1]]
+        };
+        vectorized(
+            #[inline(always)]
+            || block.put(channel, samples.iter().map(level)),
+        );
     }
+}
+
+fn dac_sample(value: u8) -> i16 {
+    (i16::from(value) - 128) * (SAMPLE_RANGE / 128)
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -65,9 +78,7 @@ pub struct Ym2612 {
     fm: Opn<CHANNELS>,
     is_dac_on: bool,
     dac_sample: i16,
-    /// The last sample, and the clocks for which it still stands.
-    levels: [Frame; CHANNELS],
-    clocks_left: u32,
+    latch: Latch<CHANNELS>,
 }
 
 impl Ym2612 {
@@ -82,8 +93,7 @@ impl Ym2612 {
             fm: Opn::new(accumulator),
             is_dac_on: false,
             dac_sample: 0,
-            levels: [SILENCE; CHANNELS],
-            clocks_left: 0,
+            latch: Latch::at_rest(Self::CLOCKS_PER_SAMPLE),
         }
     }
 
@@ -102,58 +112,38 @@ impl Ym2612 {
     /// How many samples start in the next `clocks` clocks: how often `run_with_dac` would ask.
     #[inline]
     pub fn samples_in(&self, clocks: u32) -> u32 {
-        clocks.saturating_sub(self.clocks_left).div_ceil(Self::CLOCKS_PER_SAMPLE)
+        self.latch.samples_in(clocks)
     }
 
-    fn play(&mut self, mut clocks: u32, sink: &mut impl Sink, mut dac: Option<impl FnMut() -> Option<u8>>) {
-        clocks -= self.hold(clocks, sink);
-        if clocks == 0 {
-            return;
-        }
+    fn play(&mut self, clocks: u32, sink: &mut impl Sink, mut dac: Option<impl FnMut() -> Option<u8>>) {
+        let Self { model, fm, is_dac_on, dac_sample: held, latch } = self;
         let converters: [Converter; CHANNELS] =
-            array::from_fn(|channel| Converter::new(self.model, self.fm.sides(channel)));
-        let mut block = [[0; BLOCK]; CHANNELS];
-        while clocks > 0 {
-            let rendered = self.fm.render(self.samples_in(clocks), &mut block);
-            if self.model == Ym2612Model::Ymf276 {
-                for sample in block.as_flattened_mut() {
-                    *sample = (*sample).clamp(-SAMPLE_RANGE, SAMPLE_RANGE - 1);
+            array::from_fn(|channel| Converter::new(*model, fm.sides(channel)));
+        let mut workbench = None;
+        latch.play(clocks, sink, |wanted, block| {
+            let samples = fm.prepare().min(wanted);
+            if fm.is_silent() && dac.is_none() && (*held == 0 || !*is_dac_on) {
+                fm.skip(samples);
+                return Rendered::Silence { samples };
+            }
+            let samples = block.open(samples);
+            fm.render(workbench.get_or_insert_with(|| Workbench::EMPTY), samples, &mut |channel, sound| {
+                if channel != DAC_CHANNEL || !*is_dac_on {
+                    converters[channel].put(channel, sound, block);
+                }
+            });
+            let stream = &mut [*held; BLOCK][..samples as usize];
+            if let Some(dac) = &mut dac {
+                for sample in &mut *stream {
+                    *held = dac().map_or(*held, dac_sample);
+                    *sample = *held;
                 }
             }
-            let (count, samples_each) = if rendered.is_silent && dac.is_none() {
-                (1, rendered.samples)
-            } else {
-                (rendered.samples, 1)
-            };
-            if rendered.is_silent {
-                self.levels = [SILENCE; CHANNELS];
+            if *is_dac_on {
+                converters[DAC_CHANNEL].put(DAC_CHANNEL, stream, block);
             }
-            for index in 0..count as usize {
-                if !rendered.is_silent {
-                    self.levels =
-                        array::from_fn(|channel| converters[channel].level(block[channel][index % BLOCK]));
-                }
-                if let Some(value) = dac.as_mut().and_then(|dac| dac()) {
-                    self.write(DAC_SAMPLE, value);
-                }
-                if self.is_dac_on {
-                    self.levels[DAC_CHANNEL] = converters[DAC_CHANNEL].level(self.dac_sample);
-                }
-                self.clocks_left = samples_each * Self::CLOCKS_PER_SAMPLE;
-                clocks -= self.hold(clocks, sink);
-            }
-        }
-    }
-
-    /// Reports the last sample for up to `clocks`, and returns for how many.
-    #[inline]
-    fn hold(&mut self, clocks: u32, sink: &mut impl Sink) -> u32 {
-        let span = clocks.min(self.clocks_left);
-        if span > 0 {
-            sink.hold(&self.levels, span);
-        }
-        self.clocks_left -= span;
-        span
+            Rendered::Block
+        });
     }
 }
 
@@ -163,7 +153,7 @@ impl Chip for Ym2612 {
     #[inline]
     fn write(&mut self, address: u16, value: u8) {
         match address {
-            DAC_SAMPLE => self.dac_sample = (i16::from(value) - 128) * (SAMPLE_RANGE / 128),
+            DAC_SAMPLE => self.dac_sample = dac_sample(value),
             DAC_ENABLE => self.is_dac_on = bit(value, 7),
             _ => self.fm.write(address, value),
         }
@@ -174,9 +164,6 @@ impl Chip for Ym2612 {
     }
 
     fn skip(&mut self, clocks: u32) {
-        let samples = self.samples_in(clocks);
-        self.fm.skip(samples);
-        let begun = samples.wrapping_mul(Self::CLOCKS_PER_SAMPLE);
-        self.clocks_left = self.clocks_left.wrapping_add(begun).wrapping_sub(clocks);
+        self.fm.skip(self.latch.pass(clocks));
     }
 }

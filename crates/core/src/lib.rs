@@ -12,8 +12,9 @@ mod song;
 mod step_resampler;
 mod text;
 mod timeline;
+mod vectors;
 
-pub use audio::{Block, Frame, MAX_BLOCK, SILENCE, Sink};
+pub use audio::{Block, Frame, MAX_BLOCK, SILENCE, Sink, floored, mix_of, scaled};
 pub use bytes::ByteReader;
 pub use document::{Companions, Document, Info, InstrumentInfo, SoundSource, SubsongInfo};
 pub use error::{LoadError, Place};
@@ -26,3 +27,4 @@ pub use song::{Song, SongSetup};
 pub use step_resampler::StepResampler;
 pub use text::{decode_text, unify_line_ends};
 pub use timeline::{Mark, Timeline};
+pub use vectors::vectorized;

@@ -4,13 +4,13 @@ mod kernel;
 #[cfg(test)]
 mod tests;
 
-use crate::{Frame, MAX_BLOCK, SILENCE};
+use crate::{Frame, MAX_BLOCK, SILENCE, floored, vectorized};
 use kernel::{Kernel, LANES, POSITION_BITS, SPAN, TAPS};
 
 /// The DC blocker's time constant, which is Furnace's: a corner of 13.7 Hz.
 const DC_BLOCKER_SECONDS: f64 = 511.5 / 44_100.0;
-/// Output below this becomes zero, so that a tail ends and never turns denormal.
-const FLOOR: f32 = 1e-7;
+/// Time counts in frames with so many bits of fraction, which loses under a frame in an hour.
+const TIME_BITS: u32 = 40;
 const ROOM: usize = MAX_BLOCK + SPAN;
 
 /// One stereo bus of band-limited steps, followed by a DC blocker.
@@ -21,17 +21,49 @@ const ROOM: usize = MAX_BLOCK + SPAN;
 pub struct StepResampler {
     /// How much each coming frame differs from the one before: on the left, and on the right beyond
     /// that, which a mono input never has to compute.
-    changes: [[f32; ROOM]; 2],
+    changes: Changes,
     /// From this frame on, `changes` holds only zeros.
     changes_end: usize,
-    /// Since the start of the next frame. A clock lasts `sample_rate` units, a frame `clock_hz`.
+    /// Since the start of the next frame.
     time: u64,
-    clock_hz: u64,
-    sample_rate: u64,
+    clock_length: u64,
     level: Frame,
     output: Frame,
     leak: f32,
     kernel: &'static Kernel,
+}
+
+/// Aligned, so that no vector straddles two lines of the cache.
+#[derive(Clone, Debug)]
+#[repr(align(32))]
+struct Changes([[f32; ROOM]; 2]);
+
+impl Changes {
+    const NONE: Self = Self([[0.0; ROOM]; 2]);
+
+    /// Returns the frame after the last that it affects.
+    #[inline(always)]
+    fn add_step(&mut self, kernel: &Kernel, time: u64, from: Frame, to: Frame) -> usize {
+        let [left, right] = [to[0] - from[0], to[1] - from[1]];
+        // A caller that runs past the block gets its steps early.
+        let frame = ((time >> TIME_BITS) as usize).min(MAX_BLOCK);
+        // Whole vectors at the same places for every step let the processor forward its stores.
+        let start = frame / LANES * LANES;
+        let taps = kernel.taps((time >> (TIME_BITS - POSITION_BITS)) as u32, frame - start);
+        let [lefts, beyonds] = &mut self.0;
+        add_scaled(&mut lefts[start..start + SPAN], &taps, left);
+        if right != left {
+            add_scaled(&mut beyonds[start..start + SPAN], &taps, right - left);
+        }
+        frame + TAPS
+    }
+}
+
+#[inline(always)]
+fn add_scaled(changes: &mut [f32], taps: &[f32; SPAN], height: f32) {
+    for (change, tap) in changes.iter_mut().zip(taps) {
+        *change += tap * height;
+    }
 }
 
 impl StepResampler {
@@ -39,11 +71,10 @@ impl StepResampler {
     pub fn new(clock_hz: u32, sample_rate: u32) -> Self {
         let (clock_hz, sample_rate) = (clock_hz.max(1), sample_rate.max(1));
         Self {
-            changes: [[0.0; ROOM]; 2],
+            changes: Changes::NONE,
             changes_end: 0,
             time: 0,
-            clock_hz: clock_hz.into(),
-            sample_rate: sample_rate.into(),
+            clock_length: (u64::from(sample_rate) << TIME_BITS).div_ceil(clock_hz.into()),
             level: SILENCE,
             output: SILENCE,
             leak: (-1.0 / (DC_BLOCKER_SECONDS * f64::from(sample_rate))).exp() as f32,
@@ -53,7 +84,7 @@ impl StepResampler {
 
     /// How many more clocks complete the next `frames` frames, of at most [`MAX_BLOCK`].
     pub fn clocks_for(&self, frames: usize) -> u32 {
-        (frames as u64 * self.clock_hz).saturating_sub(self.time).div_ceil(self.sample_rate) as u32
+        ((frames as u64) << TIME_BITS).saturating_sub(self.time).div_ceil(self.clock_length) as u32
     }
 
     /// The input stands at `level` for the next `clocks` clocks.
@@ -62,7 +93,25 @@ impl StepResampler {
         if level != self.level && clocks > 0 {
             self.step_to(level);
         }
-        self.time += u64::from(clocks) * self.sample_rate;
+        self.time += u64::from(clocks) * self.clock_length;
+    }
+
+    /// [`hold`](Self::hold) for each of `levels`, and at least one clock.
+    pub fn hold_each(&mut self, levels: &[Frame], clocks: u32) {
+        let length = u64::from(clocks) * self.clock_length;
+        vectorized(
+            #[inline(always)]
+            || {
+                let (mut time, mut last, mut end) = (self.time, self.level, self.changes_end);
+                for &level in levels {
+                    if level != last {
+                        end = self.changes.add_step(self.kernel, time, last, level);
+                    }
+                    (time, last) = (time + length, level);
+                }
+                (self.time, self.level, self.changes_end) = (time, last, end);
+            },
+        );
     }
 
     /// Takes `level` as the present input without a step to it.
@@ -72,27 +121,30 @@ impl StepResampler {
 
     /// Adds the next frames, at most [`MAX_BLOCK`], to `output`.
     pub fn add_to(&mut self, output: &mut [Frame]) {
+        if self.is_quiet() {
+            self.time = self.time.saturating_sub((output.len() as u64) << TIME_BITS);
+        } else {
+            self.add_through(output, |frame| frame);
+        }
+    }
+
+    /// [`add_to`](Self::add_to) by way of a filter, whose work overlaps the DC blocker's.
+    #[inline(always)]
+    pub fn add_through(&mut self, output: &mut [Frame], mut filter: impl FnMut(Frame) -> Frame) {
         debug_assert!(output.len() <= MAX_BLOCK);
         let frames = output.len().min(MAX_BLOCK);
-        self.time = self.time.saturating_sub(frames as u64 * self.clock_hz);
-        if self.is_quiet() {
-            return;
-        }
-        let [left, beyond] = &self.changes;
-        let mut sum = self.output;
+        self.time = self.time.saturating_sub((frames as u64) << TIME_BITS);
+        let [left, beyond] = &self.changes.0;
+        let (mut sum, leak) = (self.output, self.leak);
         for ((frame, &left), &beyond) in output[..frames].iter_mut().zip(left).zip(beyond) {
-            sum = [sum[0] * self.leak + left, sum[1] * self.leak + (left + beyond)];
-            if sum[0].abs().min(sum[1].abs()) < FLOOR {
-                // As a branch, this stays out of the chain from one frame to the next.
-                std::hint::cold_path();
-                sum = sum.map(|side| if side.abs() < FLOOR { 0.0 } else { side });
-            }
-            *frame = [frame[0] + sum[0], frame[1] + sum[1]];
+            sum = floored([sum[0] * leak + left, sum[1] * leak + (left + beyond)]);
+            let sound = filter(sum);
+            *frame = [frame[0] + sound[0], frame[1] + sound[1]];
         }
         self.output = sum;
 
         let kept = self.changes_end.saturating_sub(frames);
-        for side in &mut self.changes {
+        for side in &mut self.changes.0 {
             side.copy_within(frames..frames + kept, 0);
             side[kept..self.changes_end].fill(0.0);
         }
@@ -107,7 +159,7 @@ impl StepResampler {
     /// Returns to the state of a new resampler.
     pub fn clear(&mut self) {
         *self = Self {
-            changes: [[0.0; ROOM]; 2],
+            changes: Changes::NONE,
             changes_end: 0,
             time: 0,
             level: SILENCE,
@@ -116,23 +168,12 @@ impl StepResampler {
         };
     }
 
+    #[inline(never)]
     fn step_to(&mut self, level: Frame) {
-        let [left, right] = [level[0] - self.level[0], level[1] - self.level[1]];
-        self.level = level;
-        let position = (self.time << POSITION_BITS) / self.clock_hz;
-        // A caller that runs past the block gets its steps early.
-        let frame = ((position >> POSITION_BITS) as usize).min(MAX_BLOCK);
-        // Whole vectors at the same places for every step let the processor forward its stores.
-        let start = frame / LANES * LANES;
-        let taps = self.kernel.taps(position as u32, frame - start);
-        for (side, height) in self.changes.iter_mut().zip([left, right - left]) {
-            if height == 0.0 {
-                continue;
-            }
-            for (change, tap) in side[start..start + SPAN].iter_mut().zip(&taps) {
-                *change += tap * height;
-            }
-        }
-        self.changes_end = self.changes_end.max(frame + TAPS);
+        let last = std::mem::replace(&mut self.level, level);
+        self.changes_end = vectorized(
+            #[inline(always)]
+            || self.changes.add_step(self.kernel, self.time, last, level),
+        );
     }
 }

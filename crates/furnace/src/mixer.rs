@@ -1,6 +1,6 @@
 //! Takes one chip's channels to the buses, through the song's volume, panning and patchbay.
 
-use bellows_core::{Block, Frame, MAX_BLOCK, SILENCE, Sink, StepResampler};
+use bellows_core::{Block, Frame, MAX_BLOCK, SILENCE, Sink, StepResampler, floored, mix_of};
 
 use crate::drivers::{Output, Setup};
 use crate::file::Connection;
@@ -9,8 +9,6 @@ use crate::file::Connection;
 const MOST_GAIN: f32 = 16.0;
 /// Furnace's resampler takes this many decibels off at this frequency, and songs are mixed for it.
 const TREBLE_LOSS: (f32, f32) = (1.87, 8600.0);
-/// Below this a filter's state becomes zero, so that it never turns denormal.
-const FLOOR: f32 = 1e-9;
 
 /// One bit for each level that the chip gives.
 type Levels = u128;
@@ -84,6 +82,11 @@ impl Mixer {
         let frames = frames.min(MAX_BLOCK);
         let clocks = self.lanes[0].resampler.clocks_for(frames);
         run(clocks, self);
+        self.deliver(buses, frames, clocks);
+    }
+
+    fn deliver(&mut self, buses: &mut [Block], frames: usize, clocks: u32) {
+        let (inertia, [to_left, to_right]) = (self.inertia, self.matrix);
         for (lane, bus) in self.lanes.iter_mut().zip(buses) {
             if lane.levels == 0 {
                 lane.resampler.hold(SILENCE, clocks);
@@ -92,20 +95,22 @@ impl Mixer {
                 lane.resampler.add_to(&mut bus[..frames]);
                 continue;
             }
-            let mut sound = [SILENCE; MAX_BLOCK];
-            lane.resampler.add_to(&mut sound[..frames]);
-            for (frame, sound) in bus[..frames].iter_mut().zip(sound) {
-                let [left, right] = [0, 1]
-                    .map(|side| sound[side] * (1.0 - self.inertia) + lane.softened[side] * self.inertia);
-                lane.softened = [left, right];
-                if left.abs().min(right.abs()) < FLOOR {
-                    std::hint::cold_path();
-                    lane.softened = lane.softened.map(|side| if side.abs() < FLOOR { 0.0 } else { side });
-                }
-                for (side, takes) in frame.iter_mut().zip(self.matrix) {
-                    *side += left * takes[0] + right * takes[1];
-                }
-            }
+            let mut softened = lane.softened;
+            lane.resampler.add_through(&mut bus[..frames], |sound| {
+                let soften = |side: usize| sound[side] * (1.0 - inertia) + softened[side] * inertia;
+                softened = floored([soften(0), soften(1)]);
+                let [left, right] = softened;
+                [left * to_left[0] + right * to_left[1], left * to_right[0] + right * to_right[1]]
+            });
+            lane.softened = softened;
+        }
+    }
+
+    #[inline(never)]
+    fn hold_apart(&mut self, levels: &[Frame], clocks: u32) {
+        for lane in self.lanes.iter_mut().filter(|lane| lane.levels != 0) {
+            let taken = levels.iter().zip(0..Levels::BITS).filter(|(_, index)| lane.levels >> index & 1 != 0);
+            lane.resampler.hold(taken.fold(SILENCE, |sum, (&level, _)| mix_of(&[sum, level])), clocks);
         }
     }
 
@@ -134,21 +139,21 @@ fn treble_inertia(sample_rate: u32) -> f32 {
 }
 
 impl Sink for Mixer {
+    #[inline]
     fn takes_mix(&self) -> bool {
         self.lanes[0].levels == Levels::MAX
     }
 
-    #[inline]
+    #[inline(always)]
     fn hold(&mut self, levels: &[Frame], clocks: u32) {
-        let add = |sum: Frame, level: &Frame| [sum[0] + level[0], sum[1] + level[1]];
-        let main = &mut self.lanes[0];
-        if main.levels == Levels::MAX {
-            main.resampler.hold(levels.iter().fold(SILENCE, add), clocks);
-            return;
+        if self.takes_mix() {
+            self.lanes[0].resampler.hold(mix_of(levels), clocks);
+        } else {
+            self.hold_apart(levels, clocks);
         }
-        for lane in self.lanes.iter_mut().filter(|lane| lane.levels != 0) {
-            let taken = levels.iter().zip(0..Levels::BITS).filter(|(_, index)| lane.levels >> index & 1 != 0);
-            lane.resampler.hold(taken.map(|(level, _)| level).fold(SILENCE, add), clocks);
-        }
+    }
+
+    fn hold_each(&mut self, mix: &[Frame], clocks: u32) {
+        self.lanes[0].resampler.hold_each(mix, clocks);
     }
 }

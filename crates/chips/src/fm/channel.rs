@@ -1,59 +1,24 @@
 //! Two or four operators, wired by an algorithm.
+//!
+//! Each operator makes a whole block at a time, in loops that vectorise. Only feedback has to wait
+//! for the sample before, so the first operators of several channels take turns in one loop.
+
+use bellows_core::vectorized;
 
 use super::BLOCK;
+use super::algorithm::{Accumulator, Algorithm, PAIR_IN_SERIES};
 use super::operator::{Lane, Operator};
 use super::wave::{Rounding, Tables};
 
-/// Operators as bits, the first lowest.
-struct Algorithm {
-    /// What modulates the second, third and fourth operator.
-    inputs: [u8; 3],
-    carriers: u8,
-}
+/// As many feedback loops as fit into the time that one waits for its tables.
+const SIDE_BY_SIDE: usize = 4;
+const HISTORY: usize = 2;
+const FEEDBACK_RANGE: u32 = 10;
+/// Chips compute and add up the operators in this order.
+const ORDER: [usize; 4] = [0, 2, 1, 3];
 
-/// The algorithms that the OPL line adds to the eight of OPN and OPM.
-pub const ONE_BESIDE_THREE: u8 = 8;
-pub const PAIR_BETWEEN_TWO: u8 = 9;
-/// These and the next use only the first two operators.
-pub const PAIR_IN_SERIES: u8 = 10;
-pub const PAIR_IN_PARALLEL: u8 = 11;
-pub const SECOND_ALONE: u8 = 12;
-
-const ALGORITHMS: [Algorithm; 13] = [
-    Algorithm { inputs: [0b001, 0b010, 0b100], carriers: 0b1000 },
-    Algorithm { inputs: [0b000, 0b011, 0b100], carriers: 0b1000 },
-    Algorithm { inputs: [0b000, 0b010, 0b101], carriers: 0b1000 },
-    Algorithm { inputs: [0b001, 0b000, 0b110], carriers: 0b1000 },
-    Algorithm { inputs: [0b001, 0b000, 0b100], carriers: 0b1010 },
-    Algorithm { inputs: [0b001, 0b001, 0b001], carriers: 0b1110 },
-    Algorithm { inputs: [0b001, 0b000, 0b000], carriers: 0b1110 },
-    Algorithm { inputs: [0b000, 0b000, 0b000], carriers: 0b1111 },
-    Algorithm { inputs: [0b000, 0b010, 0b100], carriers: 0b1001 },
-    Algorithm { inputs: [0b000, 0b010, 0b000], carriers: 0b1101 },
-    Algorithm { inputs: [0b001, 0b000, 0b000], carriers: 0b0010 },
-    Algorithm { inputs: [0b000, 0b000, 0b000], carriers: 0b0011 },
-    Algorithm { inputs: [0b000, 0b000, 0b000], carriers: 0b0010 },
-];
-
-/// How a chip adds up a channel's 14-bit carriers.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Accumulator {
-    kept_bits: i32,
-    /// Every partial sum stays within these.
-    bounds: [i32; 2],
-}
-
-impl Accumulator {
-    const FULL_SCALE: i32 = 1 << 13;
-    pub const NINE_BITS: Self =
-        Self { kept_bits: !0x1f, bounds: [-Self::FULL_SCALE, Self::FULL_SCALE - 0x20] };
-    pub const LOSSLESS: Self = Self { kept_bits: !0, bounds: [i32::MIN, i32::MAX] };
-
-    #[inline]
-    fn add(self, sum: i32, carrier: i32) -> i32 {
-        (sum + (carrier & self.kept_bits)).max(self.bounds[0]).min(self.bounds[1])
-    }
-}
+/// An operator's last outputs before a block, and those in it.
+type Signal = [i16; HISTORY + BLOCK];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Channel<const TICK: u32> {
@@ -63,62 +28,176 @@ pub struct Channel<const TICK: u32> {
     /// Every operator hears the others without the delays of the OPN's pipeline.
     pub is_prompt: bool,
     pub rounding: Rounding,
-    /// The first operator's last two outputs, the latest first, and the second operator's last.
-    history: [i32; 3],
+    /// The last outputs of the first two operators.
+    history: [[i16; HISTORY]; 2],
+}
+
+/// What rendering needs beside the channels.
+pub struct Workbench {
+    first_lanes: [Lane; SIDE_BY_SIDE],
+    firsts: [Signal; SIDE_BY_SIDE],
+    lane: Lane,
+    others: [Signal; 3],
+    output: [i16; BLOCK],
+}
+
+/// A stretch of at most [`BLOCK`] samples, and how a chip adds its carriers.
+#[derive(Clone, Copy)]
+pub struct Pass {
+    pub time: u32,
+    pub samples: usize,
+    pub accumulator: Accumulator,
+}
+
+impl Workbench {
+    pub const EMPTY: Self = Self {
+        first_lanes: [Lane::EMPTY; _],
+        firsts: [[0; _]; _],
+        lane: Lane::EMPTY,
+        others: [[0; _]; _],
+        output: [0; _],
+    };
+
+    /// Moves the channels on, and gives `put` the number and samples of each that is heard, in order.
+    pub fn render<const TICK: u32>(
+        &mut self,
+        channels: &mut [Channel<TICK>],
+        pass: Pass,
+        put: &mut dyn FnMut(usize, &[i16]),
+    ) {
+        let (mut group, mut count) = ([0; SIDE_BY_SIDE], 0);
+        for index in 0..channels.len() {
+            if channels[index].is_silent() {
+                channels[index].skip(pass.time, pass.samples as u32);
+            } else {
+                (group[count], count) = (index, count + 1);
+            }
+            if count == SIDE_BY_SIDE || count > 0 && index + 1 == channels.len() {
+                let group = &group[..std::mem::take(&mut count)];
+                vectorized(
+                    #[inline(always)]
+                    || self.render_group(channels, group, pass, put),
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn render_group<const TICK: u32>(
+        &mut self,
+        channels: &mut [Channel<TICK>],
+        group: &[usize],
+        pass: Pass,
+        put: &mut dyn FnMut(usize, &[i16]),
+    ) {
+        let (tables, samples) = (Tables::of(channels[group[0]].rounding), pass.samples.min(BLOCK));
+        // Those with feedback take the first places.
+        let (mut places, mut depths, mut loops, mut plain) =
+            ([0; SIDE_BY_SIDE], [0; SIDE_BY_SIDE], 0, SIDE_BY_SIDE);
+        for (&index, place) in group.iter().zip(&mut places) {
+            let channel = &mut channels[index];
+            let has_loop = channel.feedback % 8 != 0 && !channel.operators[0].is_silent();
+            (*place, loops, plain) =
+                if has_loop { (loops, loops + 1, plain) } else { (plain - 1, loops, plain - 1) };
+            let (lane, signal) = (&mut self.first_lanes[*place], &mut self.firsts[*place]);
+            signal[..HISTORY].copy_from_slice(&channel.history[0]);
+            if has_loop {
+                depths[*place] = FEEDBACK_RANGE - u32::from(channel.feedback % 8);
+                channel.operators[0].render(pass.time, samples, lane);
+            } else {
+                channel.operators[0].play(tables, pass.time, [], lane, &mut signal[HISTORY..][..samples]);
+            }
+        }
+        match loops {
+            0 => {}
+            1 => self.feed_back::<1>(tables, depths, samples),
+            2 => self.feed_back::<2>(tables, depths, samples),
+            3 => self.feed_back::<3>(tables, depths, samples),
+            _ => self.feed_back::<4>(tables, depths, samples),
+        }
+        for (&index, place) in group.iter().zip(places) {
+            self.finish(&mut channels[index], tables, place, Pass { samples, ..pass });
+            put(index, &self.output[..samples]);
+        }
+    }
+
+    #[inline(always)]
+    fn feed_back<const LOOPS: usize>(
+        &mut self,
+        tables: &Tables,
+        shifts: [u32; SIDE_BY_SIDE],
+        samples: usize,
+    ) {
+        let waves: [_; LOOPS] = std::array::from_fn(|place| tables.wave(self.first_lanes[place].waveform));
+        let mut lasts: [i32; LOOPS] = std::array::from_fn(|place| self.firsts[place][1].into());
+        for index in 0..samples {
+            for place in 0..LOOPS {
+                let (lane, signal) = (&self.first_lanes[place], &mut self.firsts[place]);
+                let phase = i32::from(lane.phases[index])
+                    + ((lasts[place] + i32::from(signal[index])) >> shifts[place]);
+                lasts[place] = tables.sample(waves[place], phase, lane.dampings[index]);
+                signal[index + HISTORY] = lasts[place] as i16;
+            }
+        }
+    }
+
+    /// Plays the operators after the first, and adds up the carriers. OPN and OPM compute in a pipeline,
+    /// so the third hears the first two a sample late, and the fourth the second.
+    #[inline(always)]
+    fn finish<const TICK: u32>(
+        &mut self,
+        channel: &mut Channel<TICK>,
+        tables: &Tables,
+        place: usize,
+        pass: Pass,
+    ) {
+        const NOTHING: &Signal = &[0; _];
+        let Algorithm { inputs, carriers } = Algorithm::numbered(channel.algorithm);
+        let (first, samples) = (&self.firsts[place], pass.samples);
+        self.others[0][..HISTORY].copy_from_slice(&channel.history[1]);
+        for operator in 1..channel.used_operators().len() {
+            let (before, own) = self.others.split_at_mut(operator - 1);
+            let heard = |source: usize| {
+                let is_late = !channel.is_prompt && matches!((operator, source), (2, _) | (3, 1));
+                let signal = match source {
+                    _ if inputs[operator - 1] >> source & 1 == 0 => NOTHING,
+                    0 => first,
+                    _ => &before[source - 1],
+                };
+                &signal[HISTORY - usize::from(is_late)..]
+            };
+            let (sources, output) = ([heard(0), heard(1), heard(2)], &mut own[0][HISTORY..][..samples]);
+            channel.operators[operator].play(tables, pass.time, sources, &mut self.lane, output);
+        }
+        let output = &mut self.output[..samples];
+        output.fill(0);
+        for operator in ORDER.into_iter().filter(|operator| carriers >> operator & 1 != 0) {
+            let signal = if operator == 0 { first } else { &self.others[operator - 1] };
+            for (sum, &sample) in output.iter_mut().zip(&signal[HISTORY..]) {
+                *sum = pass.accumulator.add(*sum, sample);
+            }
+        }
+        channel.history = [first, &self.others[0]].map(|signal| [signal[samples], signal[samples + 1]]);
+        // Otherwise the next note would depend on where in a block the silence began.
+        if channel.is_silent() {
+            channel.forget_history();
+        }
+    }
 }
 
 impl<const TICK: u32> Channel<TICK> {
     /// Whether it puts out zeros until it is next set or keyed.
+    #[inline]
     pub fn is_silent(&self) -> bool {
-        let carriers = ALGORITHMS[usize::from(self.algorithm) % ALGORITHMS.len()].carriers;
-        self.operators
-            .iter()
-            .enumerate()
-            .all(|(index, operator)| carriers >> index & 1 == 0 || operator.is_silent())
+        let carriers = Algorithm::numbered(self.algorithm).carriers;
+        (0..4).all(|index| carriers >> index & 1 == 0 || self.operators[index].is_silent())
     }
 
-    /// Fills `output`, of at most [`BLOCK`] samples. `lanes` is scratch space.
-    pub fn render(&mut self, time: u32, accumulator: Accumulator, lanes: &mut [Lane; 4], output: &mut [i16]) {
-        if self.is_silent() {
-            output.fill(0);
-            return self.skip(time, output.len() as u32);
-        }
-        self.fill_lanes(time, output.len(), lanes);
-        self.combine_lanes(accumulator, lanes, output);
-    }
-
-    /// The first half of `render`, for a chip that alters the lanes.
+    /// For a chip that combines the operators in a way of its own.
     pub fn fill_lanes(&mut self, time: u32, samples: usize, lanes: &mut [Lane]) {
         for (operator, lane) in self.used_operators().iter_mut().zip(lanes) {
             operator.render(time, samples, lane);
         }
-    }
-
-    pub fn combine_lanes(&mut self, accumulator: Accumulator, lanes: &[Lane; 4], output: &mut [i16]) {
-        let modulate = match (self.algorithm, self.is_prompt) {
-            (0, false) => modulate::<0, false>,
-            (0, true) => modulate::<0, true>,
-            (1, false) => modulate::<1, false>,
-            (1, true) => modulate::<1, true>,
-            (2, false) => modulate::<2, false>,
-            (2, true) => modulate::<2, true>,
-            (3, false) => modulate::<3, false>,
-            (3, true) => modulate::<3, true>,
-            (4, _) => modulate::<4, true>,
-            (5, false) => modulate::<5, false>,
-            (5, true) => modulate::<5, true>,
-            (6, _) => modulate::<6, true>,
-            (7, _) => modulate::<7, true>,
-            (ONE_BESIDE_THREE, _) => modulate::<ONE_BESIDE_THREE, true>,
-            (PAIR_BETWEEN_TWO, _) => modulate::<PAIR_BETWEEN_TWO, true>,
-            (PAIR_IN_SERIES, _) => modulate::<PAIR_IN_SERIES, true>,
-            (PAIR_IN_PARALLEL, _) => modulate::<PAIR_IN_PARALLEL, true>,
-            _ => modulate::<SECOND_ALONE, true>,
-        };
-        let history =
-            modulate(self.history, self.feedback, Tables::of(self.rounding), accumulator, lanes, output);
-        // Otherwise the next note would depend on where in a block the silence began.
-        self.history = if self.is_silent() { [0; 3] } else { history };
     }
 
     pub fn skip(&mut self, time: u32, samples: u32) {
@@ -127,49 +206,11 @@ impl<const TICK: u32> Channel<TICK> {
     }
 
     pub fn forget_history(&mut self) {
-        self.history = [0; 3];
+        self.history = Default::default();
     }
 
+    #[inline]
     fn used_operators(&mut self) -> &mut [Operator<TICK>] {
         &mut self.operators[..if self.algorithm >= PAIR_IN_SERIES { 2 } else { 4 }]
     }
-}
-
-/// OPN and OPM compute operators in the order 1, 3, 2, 4 in a pipeline, so the third hears the first
-/// two a sample late, and the fourth the second. Returns the new history.
-fn modulate<const ALGORITHM: u8, const IS_PROMPT: bool>(
-    [mut last_first, mut earlier_first, mut last_second]: [i32; 3],
-    feedback: u8,
-    tables: &Tables,
-    accumulator: Accumulator,
-    lanes: &[Lane; 4],
-    output: &mut [i16],
-) -> [i32; 3] {
-    const FEEDBACK_RANGE: u8 = 10;
-    let Algorithm { inputs, carriers } = ALGORITHMS[usize::from(ALGORITHM)];
-    let feedback_shift = FEEDBACK_RANGE - feedback % 8;
-    let feedback_mask = if feedback == 0 { 0 } else { !0 };
-    for (index, slot) in output.iter_mut().take(BLOCK).enumerate() {
-        let operate = |operator: usize, modulation: i32| lanes[operator].sample(tables, index, modulation);
-        let input = |operator: usize, sources: [i32; 3]| {
-            let wired =
-                |source: usize| if inputs[operator - 1] >> source & 1 == 0 { 0 } else { sources[source] };
-            (wired(0) + wired(1) + wired(2)) >> 1
-        };
-        let first = operate(0, (last_first + earlier_first) >> feedback_shift & feedback_mask);
-        let second = operate(1, input(1, [first, 0, 0]));
-        let (heard_first, heard_second) = if IS_PROMPT { (first, second) } else { (last_first, last_second) };
-        let third = operate(2, input(2, [heard_first, heard_second, 0]));
-        let fourth = operate(3, input(3, [first, heard_second, third]));
-        (last_first, earlier_first, last_second) = (first, last_first, second);
-
-        let mut sum = 0;
-        for (operator, sample) in [(0, first), (2, third), (1, second), (3, fourth)] {
-            if carriers >> operator & 1 != 0 {
-                sum = accumulator.add(sum, sample);
-            }
-        }
-        *slot = sum as i16;
-    }
-    [last_first, earlier_first, last_second]
 }

@@ -2,6 +2,8 @@
 //!
 //! All of a chip's envelopes move on the ticks of one counter, whose low bits choose each step's size.
 
+use std::ops::RangeInclusive;
+
 use super::wave::OPLL_MUTED;
 use crate::bit;
 
@@ -92,7 +94,7 @@ impl Rate {
     }
 
     /// The sum of the steps of ticks 1 to `tick`.
-    #[inline]
+    #[inline(always)]
     fn distance(self, tick: u32) -> u32 {
         let (octave, quarters) = (self.0 / 4, self.0 % 4);
         match self.0 {
@@ -223,7 +225,7 @@ impl Envelope {
     }
 
     pub fn key_off(&mut self) {
-        self.level = self.upright_level();
+        self.level = self.upright(self.level);
         (self.stage, self.is_keyed, self.has_turned) = (Stage::Release, false, false);
         self.settle();
     }
@@ -236,7 +238,7 @@ impl Envelope {
 
     #[inline]
     pub fn attenuation(&self, added: u16) -> u16 {
-        self.sum(self.upright_level(), added)
+        self.sum(self.upright(self.level), added)
     }
 
     /// The OPLL's sum stops at 48 dB, where it is still heard until the envelope itself has ended.
@@ -262,10 +264,10 @@ impl Envelope {
     }
 
     #[inline]
-    fn upright_level(&self) -> u16 {
+    fn upright(&self, level: u16) -> u16 {
         let ssg = self.shape.ssg;
         let is_inverted = ssg.is_on() && self.is_keyed && ssg.starts_inverted() != self.has_turned;
-        if is_inverted { SSG_END.wrapping_sub(self.level) & SILENT } else { self.level }
+        if is_inverted { SSG_END.wrapping_sub(level) & SILENT } else { level }
     }
 
     /// The least attenuation that it can reach by itself.
@@ -309,6 +311,7 @@ impl Envelope {
     }
 
     /// The latest tick up to `last` that [`Self::step`] can reach from `tick` in one go.
+    #[inline]
     pub fn furthest_step(&self, tick: u32, next_step: u32, last: u32) -> u32 {
         let goal = match self.stage {
             Stage::Attack => return next_step,
@@ -321,6 +324,28 @@ impl Envelope {
             reach = reach.midpoint(next_step);
         }
         reach
+    }
+
+    /// Tells `stair` each tick within `steps` that can move it, and the attenuation until then. They
+    /// run from the next step after `tick` to at most the furthest. Returns the last such tick.
+    #[inline(always)]
+    pub fn descend(
+        &self,
+        tick: u32,
+        steps: RangeInclusive<u32>,
+        added: u16,
+        mut stair: impl FnMut(u32, u16),
+    ) -> u32 {
+        let (rate, mut at, mut level) = (self.rate(), *steps.start(), self.level);
+        let (spacing, start) = (1 << rate.spacing(), rate.distance(tick));
+        loop {
+            stair(at, self.sum(self.upright(level), added));
+            if at + spacing > *steps.end() {
+                return at;
+            }
+            level = self.level + ((rate.distance(at) - start) * self.speed()) as u16;
+            at += spacing;
+        }
     }
 
     /// Makes the steps of the ticks after `from` up to `to`.
@@ -356,8 +381,12 @@ impl Envelope {
 
     #[inline]
     fn fall(&self, from: u32, to: u32) -> u32 {
-        let speed = if self.shape.ssg.is_on() { SSG_SPEED } else { 1 << self.shape.generator.coarseness() };
-        self.distance(from, to) * speed
+        self.distance(from, to) * self.speed()
+    }
+
+    #[inline]
+    fn speed(&self) -> u32 {
+        if self.shape.ssg.is_on() { SSG_SPEED } else { 1 << self.shape.generator.coarseness() }
     }
 
     #[inline]

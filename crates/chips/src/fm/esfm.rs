@@ -15,9 +15,8 @@ mod feedback;
 
 use std::array;
 
-use bellows_core::Frame;
-
-use super::clocked::{Clocked, Family};
+use super::channel::Workbench;
+use super::clocked::{Clocked, Family, Output};
 use super::envelope::TICKS_PER_LONG_ROUND;
 use super::rhythm::RhythmNoise;
 use super::slot::Lfo;
@@ -87,7 +86,7 @@ impl Family<CHANNELS> for Core {
         self.chains.iter().all(Chain::is_silent)
     }
 
-    fn render(&mut self, output: &mut [[Frame; CHANNELS]]) {
+    fn render(&mut self, _: &mut Workbench, output: &mut Output<CHANNELS>) {
         let mut scratch = Scratch::EMPTY;
         for (index, chain) in self.chains.iter_mut().enumerate() {
             if chain.is_silent() {
@@ -96,7 +95,7 @@ impl Family<CHANNELS> for Core {
             }
             let noise = self.noise.heard_in(noise_turn(index as u32));
             let sound = chain.render(self.time, output.len(), noise, &mut scratch);
-            output.iter_mut().zip(sound).for_each(|(levels, frame)| levels[index] = frame);
+            output.put(index, sound);
         }
     }
 

@@ -3,6 +3,8 @@
 //! `time` counts samples from the start of the envelope counter's round, and a tick ends every `TICK`
 //! samples. No call reaches past the end of a round.
 
+use bellows_core::vectorized;
+
 use super::BLOCK;
 use super::envelope::{Envelope, Shape};
 use super::wave::{INAUDIBLE, Tables, Waveform};
@@ -12,7 +14,7 @@ pub const PHASE_FRACTION: u32 = 10;
 /// For a chip that advances the phase before it reads it.
 pub const ONE_SAMPLE_AHEAD: i32 = -1;
 /// Damping is filled in by whole vectors of this many values.
-const VECTOR: usize = 8;
+const VECTOR: usize = 16;
 
 /// What a family derives from its registers and LFO.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -34,6 +36,16 @@ pub struct Lane {
 impl Lane {
     pub const EMPTY: Self =
         Self { phases: [0; BLOCK], dampings: [0; BLOCK + VECTOR], waveform: Waveform::Sine };
+
+    /// Sets the samples from `start` to `end`, and perhaps some more. Returns `end`.
+    #[inline(always)]
+    fn damp(&mut self, mut start: usize, end: usize, attenuation: u16) -> usize {
+        while start < end {
+            self.dampings[start..start + VECTOR].fill(Tables::damping(attenuation));
+            start += VECTOR;
+        }
+        end
+    }
 
     /// The operator's sample at a place in the block.
     #[inline]
@@ -69,37 +81,76 @@ impl<const TICK: u32> Operator<TICK> {
     }
 
     /// Whether it puts out zeros until it is next set or keyed.
+    #[inline]
     pub fn is_silent(&self) -> bool {
         self.least_attenuation() >= INAUDIBLE
     }
 
+    #[inline]
     pub fn least_attenuation(&self) -> u16 {
         self.envelope.least_attenuation(self.attenuation)
     }
 
+    /// Fills `output` with its samples, modulated by the sum of `inputs`. `lane` is scratch space.
+    #[inline(always)]
+    pub fn play<const INPUTS: usize>(
+        &mut self,
+        tables: &Tables,
+        time: u32,
+        inputs: [&[i16]; INPUTS],
+        lane: &mut Lane,
+        output: &mut [i16],
+    ) {
+        let samples = output.len();
+        if self.is_silent() {
+            output.fill(0);
+            return self.skip(time, samples as u32);
+        }
+        self.render(time, samples, lane);
+        let inputs = inputs.map(|input| &input[..samples]);
+        for (index, (slot, &phase)) in output.iter_mut().zip(&lane.phases[..samples]).enumerate() {
+            let sum = inputs.iter().fold(0_i16, |sum, input| sum.wrapping_add(input[index]));
+            *slot = (sum >> 1).wrapping_add_unsigned(phase);
+        }
+        tables.look_up(self.waveform, &lane.dampings, output);
+    }
+
     pub fn render(&mut self, time: u32, samples: usize, lane: &mut Lane) {
+        vectorized(
+            #[inline(always)]
+            || self.fill_lane(time, samples, lane),
+        );
+    }
+
+    #[inline(always)]
+    fn fill_lane(&mut self, time: u32, samples: usize, lane: &mut Lane) {
         lane.waveform = self.waveform;
         let (mut done, mut phases_done) = (0, 0);
+        let last_tick = (time + samples as u32) / TICK;
         while done < samples {
-            let now = time + done as u32;
-            let repeats = self.envelope.is_repeating();
-            let restarts_phase = repeats && !self.envelope.turn(1);
-            let due = self.envelope.next_step(now / TICK);
-            let steady = if repeats { 1 } else { due.map_or(BLOCK, |tick| (tick * TICK - now) as usize) };
-            let end = samples.min(done + steady);
-            let damping = Tables::damping(self.envelope.attenuation(self.attenuation));
-            for start in (done..end).step_by(VECTOR) {
-                lane.dampings[start..start + VECTOR].fill(damping);
-            }
-            done = end;
-            if restarts_phase {
-                self.sweep_phase(&mut lane.phases[phases_done..done]);
-                (self.phase, phases_done) = (0, done);
-            }
-            if repeats && self.envelope.awaits_repeat() {
-                self.envelope.repeat();
-            } else if let Some(tick) = due.filter(|tick| tick * TICK == time + done as u32) {
-                self.envelope.step(tick - 1, tick);
+            let now = (time + done as u32) / TICK;
+            let due = self.envelope.next_step(now).filter(|&tick| tick <= last_tick);
+            if self.envelope.is_repeating() {
+                let restarts_phase = !self.envelope.turn(1);
+                done = lane.damp(done, done + 1, self.envelope.attenuation(self.attenuation));
+                if restarts_phase {
+                    self.sweep_phase(&mut lane.phases[phases_done..done]);
+                    (self.phase, phases_done) = (0, done);
+                }
+                if self.envelope.awaits_repeat() {
+                    self.envelope.repeat();
+                } else if let Some(tick) = due.filter(|tick| tick * TICK == time + done as u32) {
+                    self.envelope.step(now, tick);
+                }
+            } else if let Some(due) = due {
+                let reach = self.envelope.furthest_step(now, due, last_tick);
+                let reached =
+                    self.envelope.descend(now, due..=reach, self.attenuation, |tick, attenuation| {
+                        done = lane.damp(done, (tick * TICK - time) as usize, attenuation);
+                    });
+                self.envelope.step(now, reached);
+            } else {
+                done = lane.damp(done, samples, self.envelope.attenuation(self.attenuation));
             }
         }
         self.sweep_phase(&mut lane.phases[phases_done..samples]);
@@ -127,6 +178,7 @@ impl<const TICK: u32> Operator<TICK> {
         }
     }
 
+    #[inline(always)]
     fn sweep_phase(&mut self, phases: &mut [u16]) {
         let mut phase = self.phase;
         for slot in phases {

@@ -11,16 +11,15 @@ use std::array;
 
 use bellows_core::Frame;
 
-use super::channel::{
-    Channel, ONE_BESIDE_THREE, PAIR_BETWEEN_TWO, PAIR_IN_PARALLEL, PAIR_IN_SERIES, SECOND_ALONE,
-};
-use super::clocked::{Clocked, Family, spread};
+use super::algorithm::{ONE_BESIDE_THREE, PAIR_BETWEEN_TWO, PAIR_IN_PARALLEL, PAIR_IN_SERIES, SECOND_ALONE};
+use super::channel::{Channel, Pass, Workbench};
+use super::clocked::{Clocked, Family, Output};
 use super::envelope::TICKS_PER_LONG_ROUND;
-use super::operator::{Lane, ONE_SAMPLE_AHEAD};
+use super::operator::ONE_SAMPLE_AHEAD;
 use super::rhythm::{self, BASS_DRUM, CYMBAL_POINT, KEY_BITS, RHYTHM_MODE_BIT, RhythmNoise};
 use super::slot::{Lfo, Pitch, Slot};
 use super::wave::Rounding;
-use super::{Accumulator, BLOCK, Waveform};
+use super::{Accumulator, Waveform};
 use crate::{SAMPLE_UNIT, bit};
 
 const TICK: u32 = 2;
@@ -248,25 +247,29 @@ impl Family<LEVELS> for Core {
         self.channels[..self.used_channels()].iter().all(Channel::is_silent)
     }
 
-    fn render(&mut self, output: &mut [[Frame; LEVELS]]) {
-        let (mut lanes, mut block, count) = ([Lane::EMPTY; 4], [0; BLOCK], output.len());
-        let has_drums = self.is_drum(BASS_DRUM) && !rhythm::is_silent(&self.channels[SMALL_DRUMS]);
-        for index in (0..self.used_channels()).filter(|index| !(has_drums && SMALL_DRUMS.contains(index))) {
-            let channel = &mut self.channels[index];
-            if channel.is_silent() {
-                channel.skip(self.time, count as u32);
-            } else {
-                channel.render(self.time, Accumulator::LOSSLESS, &mut lanes, &mut block[..count]);
-                spread(&block, self.gain(index), index, output);
-            }
+    fn render(&mut self, workbench: &mut Workbench, output: &mut Output<LEVELS>) {
+        let pass = Pass { time: self.time, samples: output.len(), accumulator: Accumulator::LOSSLESS };
+        let (used, gains) =
+            (self.used_channels(), array::from_fn::<_, CHANNELS, _>(|index| self.gain(index)));
+        let mut render_tones = |channels: &mut [Channel<TICK>], first: usize, output: &mut Output<LEVELS>| {
+            workbench.render(channels, pass, &mut |index, samples| {
+                output.put_samples(first + index, samples, gains[first + index]);
+            });
+        };
+        if !self.is_drum(BASS_DRUM) || rhythm::is_silent(&self.channels[SMALL_DRUMS]) {
+            return render_tones(&mut self.channels[..used], 0, output);
         }
-        if has_drums {
-            let drums =
-                rhythm::render(&mut self.channels[SMALL_DRUMS], (self.time, count), self.noise, CYMBAL_POINT);
-            for (drum, level) in Opl::DRUM_LEVELS.into_iter().enumerate() {
-                spread(&drums[drum], self.gain(SMALL_DRUMS.start + drum / 2), level, output);
+        render_tones(&mut self.channels[..SMALL_DRUMS.start], 0, output);
+        let small_drums = &mut self.channels[SMALL_DRUMS];
+        let drums = rhythm::render(small_drums, (pass.time, pass.samples), self.noise, CYMBAL_POINT);
+        let put_drums = |numbers: [usize; 2], output: &mut Output<LEVELS>| {
+            for drum in numbers {
+                output.put_samples(Opl::DRUM_LEVELS[drum], &drums[drum], gains[SMALL_DRUMS.start + drum / 2]);
             }
-        }
+        };
+        put_drums(rhythm::ON_THEIR_CHANNELS, output);
+        render_tones(&mut self.channels[SMALL_DRUMS.end..used], SMALL_DRUMS.end, output);
+        put_drums(rhythm::ON_LEVELS_OF_THEIR_OWN, output);
     }
 
     fn skip(&mut self, samples: u32) {

@@ -10,16 +10,15 @@ mod patches;
 
 use std::array;
 
-use bellows_core::Frame;
-
-use super::channel::{Channel, PAIR_IN_PARALLEL, PAIR_IN_SERIES};
-use super::clocked::{Clocked, Family};
+use super::Accumulator;
+use super::algorithm::{PAIR_IN_PARALLEL, PAIR_IN_SERIES};
+use super::channel::{Channel, Pass, Workbench};
+use super::clocked::{Clocked, Family, Output};
 use super::envelope::{Generator, TICKS_PER_LONG_ROUND};
-use super::operator::{Lane, ONE_SAMPLE_AHEAD};
+use super::operator::ONE_SAMPLE_AHEAD;
 use super::rhythm::{self, BASS_DRUM, KEY_BITS, OPLL_CYMBAL_POINT, RHYTHM_MODE_BIT, RhythmNoise};
 use super::slot::{Lfo, Pitch};
 use super::wave::Rounding;
-use super::{Accumulator, BLOCK};
 use crate::{SAMPLE_UNIT, bit};
 use patches::Patch;
 
@@ -178,12 +177,12 @@ impl Core {
     }
 
     /// The converter has a gap below zero, and the YM2413's sign also leaks between its turns.
-    fn convert(&self, samples: &[i16], level: usize, output: &mut [[Frame; LEVELS]]) {
-        let gap = if self.model == OpllModel::Vrc7 { 1 } else { 3 };
-        let unit = if self.is_drum(level) { 2.0 * LEVEL_UNIT } else { LEVEL_UNIT };
-        for (levels, &sample) in output.iter_mut().zip(samples) {
-            let steps = (sample >> DROPPED_BITS) - gap * i16::from(sample < 0);
-            levels[level % LEVELS] = [unit * f32::from(steps); 2];
+    fn converter(&self) -> impl Fn(usize, &[i16], &mut Output<LEVELS>) + use<> {
+        let (gap, has_drums) = (if self.model == OpllModel::Vrc7 { 1 } else { 3 }, self.is_drum(BASS_DRUM));
+        move |level, samples, output| {
+            let unit = if has_drums && level >= BASS_DRUM { 2.0 * LEVEL_UNIT } else { LEVEL_UNIT };
+            let steps = |sample: i16| (sample >> DROPPED_BITS) - gap * i16::from(sample < 0);
+            output.put(level, samples.iter().map(|&sample| [unit * f32::from(steps(sample)); 2]));
         }
     }
 }
@@ -213,18 +212,18 @@ impl Family<LEVELS> for Core {
         self.channels.iter().all(Channel::is_silent)
     }
 
-    fn render(&mut self, output: &mut [[Frame; LEVELS]]) {
-        let (mut lanes, mut block, count) = ([Lane::EMPTY; 4], [0; BLOCK], output.len());
-        let small_drums = &self.channels[BASS_DRUM + 1..];
-        let has_drums = self.is_drum(BASS_DRUM) && !rhythm::is_silent(small_drums);
-        for index in 0..if has_drums { BASS_DRUM + 1 } else { CHANNELS } {
-            self.channels[index].render(self.time, Accumulator::LOSSLESS, &mut lanes, &mut block[..count]);
-            self.convert(&block, index, output);
-        }
+    fn render(&mut self, workbench: &mut Workbench, output: &mut Output<LEVELS>) {
+        let pass = Pass { time: self.time, samples: output.len(), accumulator: Accumulator::LOSSLESS };
+        let has_drums = self.is_drum(BASS_DRUM) && !rhythm::is_silent(&self.channels[BASS_DRUM + 1..]);
+        let convert = self.converter();
+        let (tones, small_drums) =
+            self.channels.split_at_mut(if has_drums { BASS_DRUM + 1 } else { CHANNELS });
+        workbench.render(tones, pass, &mut |index, samples| convert(index, samples, output));
         if has_drums {
-            let small_drums = &mut self.channels[BASS_DRUM + 1..];
-            let drums = rhythm::render(small_drums, (self.time, count), self.noise, OPLL_CYMBAL_POINT);
-            drums.iter().zip(Opll::DRUM_LEVELS).for_each(|(drum, level)| self.convert(drum, level, output));
+            let drums = rhythm::render(small_drums, (pass.time, pass.samples), self.noise, OPLL_CYMBAL_POINT);
+            for drum in rhythm::ON_THEIR_CHANNELS.into_iter().chain(rhythm::ON_LEVELS_OF_THEIR_OWN) {
+                convert(Opll::DRUM_LEVELS[drum], &drums[drum], output);
+            }
         }
     }
 

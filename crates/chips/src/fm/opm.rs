@@ -16,11 +16,11 @@ use std::array;
 
 use bellows_core::Frame;
 
-use super::channel::Channel;
-use super::clocked::{Clocked, Family, spread};
+use super::channel::{Channel, Pass, Workbench};
+use super::clocked::{Clocked, Family, Output};
 use super::envelope::{SILENT, TICKS_PER_LONG_ROUND};
 use super::operator::{Lane, ONE_SAMPLE_AHEAD};
-use super::wave::{DAMPING_SHIFT, Rounding, Tables};
+use super::wave::{DAMPING_SHIFT, Rounding};
 use super::{Accumulator, BLOCK};
 use crate::noise::{Feedback, Noise};
 use crate::{SAMPLE_UNIT, bit};
@@ -120,14 +120,19 @@ impl Core {
         self.is_noise_on && self.channels[NOISE_CHANNEL].operators[3].least_attenuation() < SILENT
     }
 
+    fn gain(&self, channel: usize) -> Frame {
+        self.registers[channel].sides().map(|is_on| f32::from(is_on) * SAMPLE_UNIT)
+    }
+
     /// The noise's envelope is linear in amplitude, up to a quarter of an operator's.
-    fn render_with_noise(&mut self, lanes: &mut [Lane; 4], output: &mut [i16]) {
-        let channel = &mut self.channels[NOISE_CHANNEL];
-        channel.fill_lanes(self.time, output.len(), lanes);
-        let dampings = std::mem::replace(&mut lanes[3].dampings, array::repeat(Tables::damping(SILENT)));
-        channel.combine_lanes(Accumulator::LOSSLESS, lanes, output);
+    fn render_with_noise(&mut self, workbench: &mut Workbench, pass: Pass, output: &mut [i16]) {
+        let (channel, mut lane) = (&mut self.channels[NOISE_CHANNEL], Lane::EMPTY);
+        let mut replaced = std::mem::take(&mut channel.operators[3]);
+        replaced.render(pass.time, pass.samples, &mut lane);
+        workbench.render(std::slice::from_mut(channel), pass, &mut |_, tones| output.copy_from_slice(tones));
+        channel.operators[3] = replaced;
         let mut noise = self.noise.clone();
-        for (sample, damping) in output.iter_mut().zip(dampings) {
+        for (sample, damping) in output.iter_mut().zip(lane.dampings) {
             let amplitude = 2 * (SILENT - (damping >> DAMPING_SHIFT)) as i16;
             *sample += if noise.level() == 0.0 { amplitude } else { -amplitude };
             noise.advance(NOISE_CLOCKS_PER_SAMPLE);
@@ -192,21 +197,16 @@ impl Family<CHANNELS> for Core {
         self.channels.iter().all(Channel::is_silent) && !self.is_noise_heard()
     }
 
-    fn render(&mut self, output: &mut [[Frame; CHANNELS]]) {
-        let (mut lanes, mut block) = ([Lane::EMPTY; 4], [0; BLOCK]);
-        let block = &mut block[..output.len()];
-        for index in 0..CHANNELS {
-            if index == NOISE_CHANNEL && self.is_noise_heard() {
-                self.render_with_noise(&mut lanes, block);
-            } else {
-                self.channels[index].render(self.time, Accumulator::LOSSLESS, &mut lanes, block);
-            }
-            spread(
-                block,
-                self.registers[index].sides().map(|is_on| f32::from(is_on) * SAMPLE_UNIT),
-                index,
-                output,
-            );
+    fn render(&mut self, workbench: &mut Workbench, output: &mut Output<CHANNELS>) {
+        let pass = Pass { time: self.time, samples: output.len(), accumulator: Accumulator::LOSSLESS };
+        let (has_noise, gains) =
+            (self.is_noise_heard(), array::from_fn::<_, CHANNELS, _>(|index| self.gain(index)));
+        let tones = &mut self.channels[..if has_noise { NOISE_CHANNEL } else { CHANNELS }];
+        workbench.render(tones, pass, &mut |index, samples| output.put_samples(index, samples, gains[index]));
+        if has_noise {
+            let samples = &mut [0; BLOCK][..pass.samples];
+            self.render_with_noise(workbench, pass, samples);
+            output.put_samples(NOISE_CHANNEL, samples, gains[NOISE_CHANNEL]);
         }
     }
 

@@ -14,11 +14,10 @@ mod registers;
 
 use std::array;
 
-use super::channel::Channel;
+use super::channel::{Channel, Pass, Workbench};
 use super::envelope::TICKS_PER_ROUND;
-use super::operator::Lane;
 use super::wave::Tables;
-use super::{Accumulator, BLOCK, Waveform};
+use super::{Accumulator, Waveform};
 use crate::bit;
 use crate::divider::DownCounter;
 use lfo::Lfo;
@@ -106,23 +105,22 @@ impl<const CHANNELS: usize> Opn<CHANNELS> {
         }
     }
 
-    /// Computes between one and `wanted` samples of every channel.
-    pub fn render(&mut self, wanted: u32, output: &mut [[i16; BLOCK]; CHANNELS]) -> Rendered {
+    /// Brings the operators up to date, and tells for how many samples they stay so.
+    pub fn prepare(&mut self) -> u32 {
         self.refresh_all();
-        let steady = self.registers.iter().map(|registers| self.lfo.steady_samples(registers.depths()));
-        let mut samples = steady.fold(wanted.min(self.samples_to_event()), u32::min);
-        let is_silent = self.channels.iter().all(Channel::is_silent);
-        if is_silent {
-            self.channels.iter_mut().for_each(|channel| channel.skip(self.time, samples));
-        } else {
-            samples = samples.min(BLOCK as u32);
-            let mut lanes = [Lane::EMPTY; 4];
-            for (channel, output) in self.channels.iter_mut().zip(output) {
-                channel.render(self.time, self.accumulator, &mut lanes, &mut output[..samples as usize]);
-            }
-        }
+        let heard = self.registers.iter().map(|registers| self.lfo.steady_samples(registers.depths()));
+        heard.fold(self.samples_to_event(), u32::min)
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.channels.iter().all(Channel::is_silent)
+    }
+
+    /// Moves through at most a block of what was prepared. `put` gets each channel that is heard.
+    pub fn render(&mut self, workbench: &mut Workbench, samples: u32, put: &mut dyn FnMut(usize, &[i16])) {
+        let pass = Pass { time: self.time, samples: samples as usize, accumulator: self.accumulator };
+        workbench.render(&mut self.channels, pass, put);
         self.pass(samples);
-        Rendered { samples, is_silent }
     }
 
     /// Phases miss the vibrato of the skipped time, and feedback starts again from rest.
@@ -229,10 +227,4 @@ impl<const CHANNELS: usize> Opn<CHANNELS> {
             operator.set(registers.settings(number, *pitch, &self.lfo, mode != CSM_MODE));
         }
     }
-}
-
-pub struct Rendered {
-    pub samples: u32,
-    /// All the samples are zero. They were not written, and may be more than a block.
-    pub is_silent: bool,
 }

@@ -12,6 +12,10 @@ pub const BASS_DRUM: usize = 6;
 pub const KEY_BITS: [[u8; 2]; 3] = [[4, 4], [0, 3], [2, 1]];
 pub const RHYTHM_MODE_BIT: u8 = 5;
 
+/// Of the drums that [`render`] gives, in the order of their levels.
+pub const ON_THEIR_CHANNELS: [usize; 2] = [1, 2];
+pub const ON_LEVELS_OF_THEIR_OWN: [usize; 2] = [3, 0];
+
 const WIDTH: u32 = 23;
 const TAP: u32 = 14;
 /// As many steps as can be made at once.

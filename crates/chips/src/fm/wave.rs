@@ -152,6 +152,7 @@ impl Tables {
     }
 
     /// The first call computes the tables, so a chip makes it when it is built.
+    #[inline]
     pub fn of(rounding: Rounding) -> &'static Self {
         static TABLES: [OnceLock<Tables>; 4] = [const { OnceLock::new() }; 4];
         TABLES[rounding as usize].get_or_init(|| Self::new(rounding))
@@ -173,6 +174,15 @@ impl Tables {
     pub fn sample(&self, wave: &Logarithms, phase: i32, damping: u16) -> i32 {
         let logarithm = usize::from(wave[phase as usize % POINTS]) + usize::from(damping);
         self.powers[logarithm % POWERS].into()
+    }
+
+    /// Replaces phases with samples.
+    #[inline(always)]
+    pub fn look_up(&self, waveform: Waveform, dampings: &[u16], signal: &mut [i16]) {
+        let wave = self.wave(waveform);
+        for (sample, damping) in signal.iter_mut().zip(dampings) {
+            *sample = self.sample(wave, (*sample).into(), *damping) as i16;
+        }
     }
 
     fn new(rounding: Rounding) -> Self {

@@ -71,12 +71,19 @@ pub mod between {
     /// Bounds the work for a wave far above hearing.
     const MOST_AVERAGED: i64 = 32 * ONE_FRAME;
 
+    /// The mean over `width`, which is at most one frame.
+    pub fn held_slowly(tape: Tape, width: i64) -> impl Fn(usize, u32) -> f32 {
+        let per_width = (width.max(1) as f32).recip();
+        move |index, fraction| {
+            let [this, next] = tape.window(index);
+            this + (next - this) * ((i64::from(fraction) + width - ONE_FRAME).max(0) as f32 * per_width)
+        }
+    }
+
+    /// The mean over a greater `width`.
     #[inline]
     pub fn held(tape: Tape, mut index: usize, fraction: u32, width: i64) -> f32 {
         let (width, mut share) = (width.min(MOST_AVERAGED), ONE_FRAME - i64::from(fraction));
-        if width <= share {
-            return tape.at(index).into();
-        }
         let (mut area, mut left) = (0, width);
         while left > 0 {
             area += i64::from(tape.at(index)) * share.min(left);

@@ -28,7 +28,7 @@ pub struct Paula {
     fastest: f64,
     /// How far each of the filter's two poles moves toward its input in a sample.
     smoothing: f32,
-    poles: [[f32; 2]; CHANNELS],
+    poles: [[f32; CHANNELS]; 2],
 }
 
 impl Paula {
@@ -86,18 +86,19 @@ impl Paula {
         f32::from(self.volumes[index].min(FULL_VOLUME)) / f32::from(FULL_VOLUME)
     }
 
-    fn filter(&mut self, index: usize, sound: &mut [f32]) {
-        let ([mut first, mut second], smoothing) = (self.poles[index], self.smoothing);
-        for level in sound {
-            first = *level * smoothing + first * (1.0 - smoothing);
-            second = first * smoothing + second * (1.0 - smoothing);
-            if first.abs().max(second.abs()) < INAUDIBLE {
-                std::hint::cold_path();
-                (first, second) = (0.0, 0.0);
+    /// Takes the channels side by side, as each sample waits for the one before.
+    fn filter(&mut self, sounds: &mut [[f32; BLOCK]; CHANNELS], samples: usize) {
+        let ([mut first, mut second], smoothing) = (self.poles, self.smoothing);
+        for index in 0..samples.min(BLOCK) {
+            for channel in 0..CHANNELS {
+                let near = sounds[channel][index] * smoothing + first[channel] * (1.0 - smoothing);
+                let far = near * smoothing + second[channel] * (1.0 - smoothing);
+                first[channel] = if near.abs() < INAUDIBLE { 0.0 } else { near };
+                second[channel] = if far.abs() < INAUDIBLE { 0.0 } else { far };
             }
-            *level = second;
+            sounds.iter_mut().zip(second).for_each(|(sound, level)| sound[index] = level);
         }
-        self.poles[index] = [first, second];
+        self.poles = [first, second];
     }
 }
 
@@ -122,10 +123,9 @@ impl PcmChip<CHANNELS> for Paula {
     fn run(&mut self, deck: &mut Deck<CHANNELS>, samples: u32, sink: &mut impl Sink) {
         self.limit_speeds(deck);
         in_blocks::<CHANNELS>(samples, sink, |block| {
-            let mut words = None;
+            let (mut words, mut sounds) = (None, [[0.0; BLOCK]; CHANNELS]);
             for (index, channel, tape) in deck.each() {
-                let (mut sound, modulation) = ([0.0; BLOCK], words.take());
-                let sound = &mut sound[..block.len()];
+                let (sound, modulation) = (&mut sounds[index][..block.len()], words.take());
                 if self.attachments[index] != Attachment::default() {
                     let words = words.insert([None; BLOCK]);
                     words[..sound.len()].fill_with(|| next_word(channel, tape));
@@ -136,10 +136,10 @@ impl PcmChip<CHANNELS> for Paula {
                     for level in &mut *sound {
                         *level *= volume;
                     }
-                } else if self.poles[index] == [0.0; 2] {
-                    continue;
                 }
-                self.filter(index, sound);
+            }
+            self.filter(&mut sounds, block.len());
+            for (index, (sound, channel)) in sounds.iter().zip(&*deck.channels).enumerate() {
                 block.put(index, sound.iter().map(|&level| scaled(channel.gain, level)));
             }
         });

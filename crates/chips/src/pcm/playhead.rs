@@ -23,14 +23,15 @@ impl<'a> Tape<'a> {
     /// Beyond the end come the loop's frames, or silence.
     #[inline]
     pub fn at(self, index: usize) -> i16 {
-        match (self.frames.get(index), self.loop_start) {
-            (Some(&frame), _) => frame,
-            (None, Some(start)) => self.frames[start + (index - start) % (self.frames.len() - start)],
-            (None, None) => 0,
-        }
+        self.frames.get(index).copied().unwrap_or_else(|| self.beyond_end(index))
     }
 
-    #[inline]
+    #[cold]
+    fn beyond_end(self, index: usize) -> i16 {
+        self.loop_start.map_or(0, |start| self.frames[start + (index - start) % (self.frames.len() - start)])
+    }
+
+    #[inline(always)]
     pub(super) fn window<const WIDTH: usize>(self, index: usize) -> [f32; WIDTH] {
         match self.frames.get(index..).and_then(<[i16]>::first_chunk::<WIDTH>) {
             Some(frames) => std::array::from_fn(|ahead| frames[ahead].into()),
@@ -109,6 +110,9 @@ impl Playhead {
         let width = self.step;
         match interpolation {
             Interpolation::Nearest => self.sweep(tape, sound, step, |index, _| tape.at(index).into()),
+            Interpolation::Held if width <= ONE_FRAME => {
+                self.sweep(tape, sound, step, between::held_slowly(tape, width))
+            }
             Interpolation::Held => {
                 self.sweep(tape, sound, step, |index, at| between::held(tape, index, at, width))
             }
@@ -130,10 +134,15 @@ impl Playhead {
         // A copy stays in registers.
         let mut head = *self;
         head.travel(tape, 0);
-        let mut played = 0;
+        let (mut played, end) = (0, tape.frames.len() as i64 * ONE_FRAME);
         while head.is_playing && played < sound.len() {
             sound[played] = read(head.frame(), head.position as u32);
-            head.travel(tape, step(played));
+            let ahead = head.position + step(played);
+            if ahead < end && !head.backward {
+                head.position = ahead;
+            } else {
+                head.travel(tape, step(played));
+            }
             played += 1;
         }
         *self = head;

@@ -4,10 +4,11 @@
 //! 0, 1  state    2, 3  growth rate, from 2 to 4    4, 5  frequency    6  left volume    7  right volume
 //! ```
 
-use bellows_core::Frame;
+use bellows_core::{Frame, scaled};
 
 use crate::SAMPLE_UNIT;
-use crate::sampled::{SampleSource, Sampled};
+use crate::block::Block;
+use crate::sampled::{BLOCK, SampleSource, Sampled};
 use crate::wavetable::set_byte;
 
 const CHANNELS: usize = 4;
@@ -25,6 +26,20 @@ struct Channel {
     frequency: u32,
     volumes: [u8; 2],
     phase: u64,
+}
+
+impl Channel {
+    #[inline]
+    fn next_state(&self) -> u32 {
+        let state = u64::from(self.state);
+        let grown = state * (ONE + u64::from(self.growth)) / (ONE / 2);
+        (grown * (ONE - state) / ONE) as u32
+    }
+
+    #[inline]
+    fn level(&self) -> Frame {
+        scaled([(self.state as f32 - (ONE / 2) as f32) * GAIN; 2], self.volumes.map(f32::from))
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -52,21 +67,29 @@ impl SampleSource<CHANNELS> for LogisticMaps {
     fn advance(&mut self, samples: u32) {
         for channel in &mut self.0 {
             channel.phase += u64::from(samples) * u64::from(channel.frequency);
-            for _ in 0..channel.phase / ONE {
-                let state = u64::from(channel.state);
-                let grown = state * (ONE + u64::from(channel.growth)) / (ONE / 2);
-                channel.state = (grown * (ONE - state) / ONE) as u32;
-            }
+            (0..channel.phase / ONE).for_each(|_| channel.state = channel.next_state());
             channel.phase %= ONE;
         }
     }
 
     #[inline]
     fn levels(&self) -> [Frame; CHANNELS] {
-        self.0.map(|channel| {
-            let level = (channel.state as f32 - (ONE / 2) as f32) * GAIN;
-            channel.volumes.map(|volume| level * f32::from(volume))
-        })
+        self.0.each_ref().map(Channel::level)
+    }
+
+    /// Works out the states first, so that no sample has to choose whether it takes a step.
+    fn render(&mut self, block: &mut Block<CHANNELS, BLOCK>) {
+        for (index, channel) in self.0.iter_mut().enumerate() {
+            let (start, step) = (channel.phase, u64::from(channel.frequency));
+            let end = start + block.len() as u64 * step;
+            let mut levels = [channel.level(); BLOCK + 1];
+            for level in &mut levels[1..=(end / ONE) as usize] {
+                channel.state = channel.next_state();
+                *level = channel.level();
+            }
+            channel.phase = end % ONE;
+            block.put(index, (0..BLOCK).map(|at| levels[((start + step + at as u64 * step) / ONE) as usize]));
+        }
     }
 
     fn is_silent(&self) -> bool {

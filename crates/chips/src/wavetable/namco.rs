@@ -6,11 +6,12 @@
 //! 4  the next channel is noise, - - - right volume
 //! ```
 
-use bellows_core::{Frame, SILENCE};
+use bellows_core::{Frame, SILENCE, scaled};
 
 use super::{NIBBLE_MIDDLE, STEPS, set_byte};
+use crate::block::Block;
 use crate::noise::{Feedback, Wiring};
-use crate::sampled::{SampleSource, Sampled};
+use crate::sampled::{BLOCK, SampleSource, Sampled};
 use crate::{SAMPLE_UNIT, bit};
 
 const CHANNELS: usize = 8;
@@ -63,6 +64,33 @@ struct Channel {
     is_noise: bool,
     noise: u32,
     noise_phase: u64,
+}
+
+impl Channel {
+    /// It stands still while it is silent.
+    #[inline(always)]
+    fn advance(&mut self, samples: u32) {
+        if self.volumes == [0; 2] {
+            return;
+        }
+        if self.is_noise {
+            let phase = self.noise_phase + u64::from(samples) * u64::from(self.frequency as u8);
+            self.noise = FEEDBACK.shift(self.noise, (phase / NOISE_SAMPLES) as u32);
+            self.noise_phase = phase % NOISE_SAMPLES;
+        } else {
+            self.phase = self.phase.wrapping_add(samples.wrapping_mul(self.frequency));
+        }
+    }
+
+    #[inline(always)]
+    fn level(&self, waves: &[[i8; STEPS]; CHANNELS]) -> Frame {
+        let level = if self.is_noise {
+            NOISE_PEAK - 2.0 * NOISE_PEAK * f32::from(self.noise as u8 & 1)
+        } else {
+            waves[usize::from(self.wave) % CHANNELS][(self.phase >> FRACTION_BITS) as usize % STEPS].into()
+        };
+        scaled([level; 2], self.gain)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -119,31 +147,27 @@ impl SampleSource<CHANNELS> for Wsg {
         }
     }
 
-    /// A channel stands still while it is silent.
     #[inline]
     fn advance(&mut self, samples: u32) {
-        for channel in self.channels.iter_mut().filter(|channel| channel.volumes != [0; 2]) {
-            if channel.is_noise {
-                let phase = channel.noise_phase + u64::from(samples) * u64::from(channel.frequency as u8);
-                channel.noise = FEEDBACK.shift(channel.noise, (phase / NOISE_SAMPLES) as u32);
-                channel.noise_phase = phase % NOISE_SAMPLES;
-            } else {
-                channel.phase = channel.phase.wrapping_add(samples.wrapping_mul(channel.frequency));
-            }
-        }
+        self.channels.iter_mut().for_each(|channel| channel.advance(samples));
     }
 
     #[inline]
     fn levels(&self) -> [Frame; CHANNELS] {
-        self.channels.each_ref().map(|channel| {
-            let wave = &self.waves[usize::from(channel.wave) % CHANNELS];
-            let level = if channel.is_noise {
-                NOISE_PEAK - 2.0 * NOISE_PEAK * f32::from(channel.noise as u8 & 1)
-            } else {
-                wave[(channel.phase >> FRACTION_BITS) as usize % STEPS].into()
-            };
-            channel.gain.map(|gain| gain * level)
-        })
+        self.channels.each_ref().map(|channel| channel.level(&self.waves))
+    }
+
+    fn render(&mut self, block: &mut Block<CHANNELS, BLOCK>) {
+        for (index, kept) in self.channels.iter_mut().enumerate().filter(|(_, it)| it.volumes != [0; 2]) {
+            // A copy stays in registers.
+            let mut channel = *kept;
+            let levels = (0..block.len()).map(|_| {
+                channel.advance(1);
+                channel.level(&self.waves)
+            });
+            block.put(index, levels);
+            *kept = channel;
+        }
     }
 
     fn is_silent(&self) -> bool {

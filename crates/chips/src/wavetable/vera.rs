@@ -8,10 +8,11 @@
 //!
 //! The last four stand in for the hardware's queue of samples.
 
-use bellows_core::{Frame, SILENCE};
+use bellows_core::{Frame, SILENCE, scaled, vectorized};
 
 use super::set_byte;
-use crate::sampled::{SampleSource, Sampled};
+use crate::block::Block;
+use crate::sampled::{BLOCK, SampleSource, Sampled};
 use crate::staircase::amplify;
 use crate::{SAMPLE_UNIT, bit};
 
@@ -134,16 +135,67 @@ impl Psg {
         }
     }
 
-    /// Takes the level that the noise will have when the oscillator last asks for one.
+    /// Takes the level that the noise will have when the oscillator last asks for one. It starts with
+    /// the phase `from`, so many samples `ahead` of the chip.
     #[inline]
-    fn draw_noise(&mut self, index: usize, samples: u32) {
+    fn draw_noise(&mut self, index: usize, from: u32, ahead: usize, samples: u32) {
         let bits = CYCLE.ilog2() - u32::from(self.model != VeraModel::X16);
-        let (from, frequency) = (u64::from(self.phases[index]), self.frequencies[index]);
+        let (from, frequency) = (u64::from(from), self.frequencies[index]);
         let to = from + u64::from(samples) * u64::from(frequency);
         if to >> bits > from >> bits && self.phase_masks[index] != 0 {
-            let samples_since = to as u32 % (1 << bits) / frequency;
-            let shifts = OSCILLATORS * (samples - samples_since - 1) as usize + index;
+            let samples_since = if samples == 1 { 0 } else { to as u32 % (1 << bits) / frequency };
+            let shifts = OSCILLATORS * (ahead + (samples - samples_since - 1) as usize) + index;
             self.noises[index] = NOISE_LEVELS[(self.noise_position + shifts) % NOISE_LENGTH].into();
+        }
+    }
+
+    #[inline(always)]
+    fn phase_after(&self, index: usize, samples: u32) -> u32 {
+        self.phases[index].wrapping_add(samples.wrapping_mul(self.frequencies[index]))
+            & self.phase_masks[index]
+    }
+
+    #[inline(always)]
+    fn advance_phases(&mut self, samples: u32) {
+        self.phases = std::array::from_fn(|index| self.phase_after(index, samples));
+        self.noise_position = (self.noise_position + OSCILLATORS * samples as usize) % NOISE_LENGTH;
+    }
+
+    /// Has no branches, so that oscillators or samples can be worked out side by side.
+    #[inline(always)]
+    fn output(&self, index: usize, phase: u32) -> f32 {
+        let only_if = |condition: bool, level: u32| level & u32::from(condition).wrapping_neg();
+        let (step, wave, width) = (phase / (CYCLE / STEPS), self.waves[index], self.widths[index]);
+        let folds = only_if(self.model >= VeraModel::V47_0_2, !width & TOP);
+        let level = only_if(wave == PULSE, only_if(step <= width, TOP))
+            | only_if(wave == SAW, (step / 2) ^ folds)
+            | only_if(wave == TRIANGLE, step ^ only_if(step > TOP, STEPS - 1) ^ folds)
+            | only_if(wave == NOISE, self.noises[index]);
+        level as i32 as f32 - MIDDLE
+    }
+
+    #[inline]
+    fn sample_level(&self) -> Frame {
+        self.sample.map(|side| self.sample_gain * f32::from(side as i16))
+    }
+
+    #[inline(always)]
+    fn render_oscillator(&mut self, index: usize, block: &mut Block<CHANNELS, BLOCK>) {
+        let (gain, samples) = (self.gains[index], block.len());
+        if gain == SILENCE && self.waves[index] == NOISE {
+            self.draw_noise(index, self.phases[index], 0, samples as u32);
+        } else if self.waves[index] == NOISE {
+            let levels = (0..samples).map(|at| {
+                self.draw_noise(index, self.phase_after(index, at as u32), at, 1);
+                scaled([self.output(index, 0); 2], gain)
+            });
+            block.put(index, levels);
+        } else if gain != SILENCE {
+            let mut outputs = [0.0; BLOCK];
+            for (at, output) in outputs[..samples].iter_mut().enumerate() {
+                *output = self.output(index, self.phase_after(index, at as u32 + 1));
+            }
+            block.put(index, outputs.iter().map(|&output| scaled([output; 2], gain)));
         }
     }
 }
@@ -167,34 +219,35 @@ impl SampleSource<CHANNELS> for Psg {
     fn advance(&mut self, samples: u32) {
         let mut noisy = self.noisy;
         while noisy != 0 {
-            self.draw_noise(noisy.trailing_zeros() as usize, samples);
+            let index = noisy.trailing_zeros() as usize;
+            self.draw_noise(index, self.phases[index], 0, samples);
             noisy &= noisy - 1;
         }
-        for ((phase, frequency), mask) in self.phases.iter_mut().zip(&self.frequencies).zip(&self.phase_masks)
-        {
-            *phase = phase.wrapping_add(samples.wrapping_mul(*frequency)) & mask;
-        }
-        self.noise_position = (self.noise_position + OSCILLATORS * samples as usize) % NOISE_LENGTH;
+        self.advance_phases(samples);
     }
 
     #[inline]
     fn levels(&self) -> [Frame; CHANNELS] {
-        let folding_bits = if self.model >= VeraModel::V47_0_2 { TOP } else { 0 };
-        let only_if = |condition: bool, level: u32| level & u32::from(condition).wrapping_neg();
         let mut outputs = [0.0; OSCILLATORS];
         for (index, output) in outputs.iter_mut().enumerate() {
-            let (step, wave, width) =
-                (self.phases[index] / (CYCLE / STEPS), self.waves[index], self.widths[index]);
-            let folds = !width & folding_bits;
-            let level = only_if(wave == PULSE, only_if(step <= width, TOP))
-                | only_if(wave == SAW, (step / 2) ^ folds)
-                | only_if(wave == TRIANGLE, step ^ only_if(step > TOP, STEPS - 1) ^ folds)
-                | only_if(wave == NOISE, self.noises[index]);
-            *output = level as i32 as f32 - MIDDLE;
+            *output = self.output(index, self.phases[index]);
         }
-        let mut levels = [self.sample.map(|side| self.sample_gain * f32::from(side as i16)); CHANNELS];
+        let mut levels = [self.sample_level(); CHANNELS];
         levels[..OSCILLATORS].copy_from_slice(&amplify(&outputs, &self.gains));
         levels
+    }
+
+    fn render(&mut self, block: &mut Block<CHANNELS, BLOCK>) {
+        vectorized(
+            #[inline(always)]
+            || {
+                for index in 0..OSCILLATORS {
+                    self.render_oscillator(index, block);
+                }
+            },
+        );
+        block.put(OSCILLATORS, std::iter::repeat(self.sample_level()));
+        self.advance_phases(block.len() as u32);
     }
 
     fn is_silent(&self) -> bool {

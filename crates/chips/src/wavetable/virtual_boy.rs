@@ -13,12 +13,13 @@
 mod envelope;
 mod sweep;
 
-use bellows_core::{Frame, SILENCE};
+use bellows_core::{Frame, SILENCE, scaled};
 
 use super::tapped_noise::TappedNoise;
 use super::{STEPS, nibbles, set_byte};
+use crate::block::Block;
 use crate::divider::DownCounter;
-use crate::sampled::{SampleSource, Sampled};
+use crate::sampled::{BLOCK, SampleSource, Sampled};
 use crate::{SAMPLE_UNIT, bit};
 use envelope::Envelope;
 use sweep::Sweep;
@@ -79,6 +80,10 @@ impl Channel {
         ((1 << PITCH_BITS) - self.pitch) * if index == NOISE { NOISE_DIVIDER } else { 1 }
     }
 
+    fn is_silent(&self) -> bool {
+        self.gain == SILENCE && !self.envelope.is_enabled()
+    }
+
     fn set_gain(&mut self) {
         self.gain = self.volumes.map(|volume| match volume * self.envelope.level() {
             product @ 1.. if self.is_playing => f32::from(product / 8 + 1) * SAMPLE_UNIT,
@@ -114,6 +119,53 @@ impl Vsu {
             }
             _ => {}
         }
+    }
+
+    #[inline]
+    fn advance_channel(&mut self, index: usize, mut samples: u32) {
+        while samples > 0 && self.channels[index].is_playing {
+            let channel = &mut self.channels[index];
+            let span = samples.min(channel.beat.clocks_to(1, BEAT_SAMPLES));
+            let steps = channel.counter.advance(span * Self::CLOCKS_PER_SAMPLE, channel.period(index));
+            channel.position = channel.position.wrapping_add(steps);
+            if index == NOISE {
+                self.noise.shift(steps);
+            }
+            if channel.beat.advance(span, BEAT_SAMPLES) > 0 {
+                self.beat(index);
+            }
+            samples -= span;
+        }
+    }
+
+    #[inline]
+    fn level(&self, index: usize) -> Frame {
+        let channel = &self.channels[index];
+        let step = match self.waves.get(usize::from(channel.wave)) {
+            _ if index == NOISE => TOP * u8::from(self.noise.is_high()),
+            Some(wave) => wave[channel.position as usize % STEPS],
+            None => 0,
+        };
+        scaled([step.into(); 2], channel.gain)
+    }
+
+    /// Fills as much of `levels` as a wave channel plays before the sample of its next beat.
+    fn render_wave(&mut self, index: usize, levels: &mut [Frame]) -> usize {
+        let channel = &mut self.channels[index];
+        let Some(wave) = self.waves.get(usize::from(channel.wave)).filter(|_| index != NOISE) else {
+            return 0;
+        };
+        let samples = levels.len().min(channel.beat.clocks_to(1, BEAT_SAMPLES) as usize - 1);
+        let (mut counter, mut position) = (channel.counter, channel.position);
+        let mut steps = counter.strider(Self::CLOCKS_PER_SAMPLE, channel.period(index));
+        for level in &mut levels[..samples] {
+            position = position.wrapping_add(steps());
+            *level = scaled([wave[position as usize % STEPS].into(); 2], channel.gain);
+        }
+        drop(steps);
+        (channel.counter, channel.position) = (counter, position);
+        channel.beat.advance(samples as u32, BEAT_SAMPLES);
+        samples
     }
 
     fn beat(&mut self, index: usize) {
@@ -154,38 +206,34 @@ impl SampleSource<CHANNELS> for Vsu {
 
     #[inline]
     fn advance(&mut self, samples: u32) {
-        for index in 0..CHANNELS {
-            let mut left = samples;
-            while left > 0 && self.channels[index].is_playing {
-                let channel = &mut self.channels[index];
-                let span = left.min(channel.beat.clocks_to(1, BEAT_SAMPLES));
-                let steps = channel.counter.advance(span * Self::CLOCKS_PER_SAMPLE, channel.period(index));
-                channel.position = channel.position.wrapping_add(steps);
-                if index == NOISE {
-                    self.noise.shift(steps);
-                }
-                if channel.beat.advance(span, BEAT_SAMPLES) > 0 {
-                    self.beat(index);
-                }
-                left -= span;
-            }
-        }
+        (0..CHANNELS).for_each(|index| self.advance_channel(index, samples));
     }
 
     #[inline]
     fn levels(&self) -> [Frame; CHANNELS] {
-        std::array::from_fn(|index| {
-            let channel = &self.channels[index];
-            let step = match self.waves.get(usize::from(channel.wave)) {
-                _ if index == NOISE => TOP * u8::from(self.noise.is_high()),
-                Some(wave) => wave[channel.position as usize % STEPS],
-                None => 0,
-            };
-            channel.gain.map(|gain| gain * f32::from(step))
-        })
+        std::array::from_fn(|index| self.level(index))
+    }
+
+    fn render(&mut self, block: &mut Block<CHANNELS, BLOCK>) {
+        for index in 0..CHANNELS {
+            if self.channels[index].is_silent() {
+                self.advance_channel(index, block.len() as u32);
+                continue;
+            }
+            let (levels, mut done) = (&mut [SILENCE; BLOCK][..block.len()], 0);
+            while done < levels.len() && self.channels[index].is_playing {
+                self.advance_channel(index, 1);
+                levels[done] = self.level(index);
+                done += 1;
+                if self.channels[index].is_playing {
+                    done += self.render_wave(index, &mut levels[done..]);
+                }
+            }
+            block.put(index, levels.iter().copied());
+        }
     }
 
     fn is_silent(&self) -> bool {
-        self.channels.iter().all(|channel| channel.gain == SILENCE && !channel.envelope.is_enabled())
+        self.channels.iter().all(Channel::is_silent)
     }
 }

@@ -10,8 +10,8 @@ pub const TAPS: usize = 32;
 const PHASES: usize = 32;
 /// The bits that place a step within a frame.
 pub const POSITION_BITS: u32 = 20;
-/// The floats in a vector register.
-pub const LANES: usize = 4;
+/// The floats in an AVX register.
+pub const LANES: usize = 8;
 /// The taps, with room to delay them by less than a vector.
 pub const SPAN: usize = TAPS + LANES;
 
@@ -44,7 +44,7 @@ impl Kernel {
 
     /// The change in each frame that a unit step causes. It comes `delay` frames from now, and the low
     /// bits of `position` place it within that frame.
-    #[inline]
+    #[inline(always)]
     pub fn taps(&self, position: u32, delay: usize) -> [f32; SPAN] {
         const PHASE: u32 = (1 << POSITION_BITS) / PHASES as u32;
         let fraction = (position % PHASE) as f32 / PHASE as f32;

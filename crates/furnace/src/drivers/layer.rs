@@ -1,6 +1,8 @@
 //! Joins the parts of a chip that keep different time, such as FM, samples and squares.
 
-use bellows_core::{Frame, SILENCE, Sink};
+use std::ops::Range;
+
+use bellows_core::{Frame, SILENCE, Sink, mix_of, scaled};
 
 const BLOCK: usize = 96;
 
@@ -11,7 +13,7 @@ pub struct Layer<const LEVELS: usize> {
     clocks_per_sample: u32,
     /// For the part that counts clocks.
     pub gain: Frame,
-    /// The last sample, and the clocks for which it still stands.
+    /// The last sample, and the clocks for which it still stands. A mix is in the last level.
     levels: [Frame; LEVELS],
     clocks_left: u32,
 }
@@ -29,13 +31,13 @@ impl<const LEVELS: usize> Layer<LEVELS> {
         mut below: impl FnMut(u32, &mut Rows<LEVELS>),
         mut above: impl FnMut(u32, &mut Overlay<S, LEVELS>),
     ) {
-        let mut rows = [[SILENCE; LEVELS]; BLOCK];
+        let mut stems = if sink.takes_mix() { None } else { Some([[SILENCE; LEVELS]; BLOCK]) };
         while clocks > 0 {
             let samples = self.samples_in(clocks).min(BLOCK as u32);
             let span = clocks.min(self.clocks_left + samples * self.clocks_per_sample);
-            let rows = &mut rows[..samples as usize];
-            below(samples, &mut Rows(rows));
-            above(span, &mut Overlay { layer: self, rows: rows.iter(), sink });
+            let mut rows = Rows { mix: [SILENCE; BLOCK], stems: stems.as_mut() };
+            below(samples, &mut rows);
+            above(span, &mut Overlay { layer: self, rows: &rows, next: 0, sink });
             clocks -= span;
         }
     }
@@ -54,34 +56,61 @@ impl<const LEVELS: usize> Layer<LEVELS> {
     }
 }
 
-/// The levels of the coming samples.
-pub struct Rows<'a, const LEVELS: usize>(&'a mut [[Frame; LEVELS]]);
+/// The coming samples: all their levels, or for a sink that takes it, their mix.
+pub struct Rows<'a, const LEVELS: usize> {
+    mix: [Frame; BLOCK],
+    stems: Option<&'a mut [[Frame; LEVELS]; BLOCK]>,
+}
 
-impl<const LEVELS: usize> Rows<'_, LEVELS> {
+impl<'a, const LEVELS: usize> Rows<'a, LEVELS> {
     /// Takes the samples of a part whose levels begin at `first`.
-    pub fn track(&mut self, first: usize, gain: Frame) -> Track<'_, LEVELS> {
-        Track { rows: self.0.iter_mut(), first, gain }
+    pub fn track(&mut self, first: usize, gain: Frame) -> Track<'_, 'a, LEVELS> {
+        Track { rows: self, next: 0, first, gain }
     }
 }
 
-pub struct Track<'a, const LEVELS: usize> {
-    rows: std::slice::IterMut<'a, [Frame; LEVELS]>,
+pub struct Track<'a, 'b, const LEVELS: usize> {
+    rows: &'a mut Rows<'b, LEVELS>,
+    next: usize,
     first: usize,
     gain: Frame,
 }
 
-impl<const LEVELS: usize> Sink for Track<'_, LEVELS> {
-    #[inline]
+impl<const LEVELS: usize> Track<'_, '_, LEVELS> {
+    fn take(&mut self, samples: usize) -> Range<usize> {
+        let end = BLOCK.min(self.next + samples);
+        std::mem::replace(&mut self.next, end)..end
+    }
+}
+
+impl<const LEVELS: usize> Sink for Track<'_, '_, LEVELS> {
     fn hold(&mut self, levels: &[Frame], samples: u32) {
-        for row in self.rows.by_ref().take(samples as usize) {
-            amplify(&mut row[self.first..], levels, self.gain);
+        let places = self.take(samples as usize);
+        if let Some(stems) = &mut self.rows.stems {
+            stems[places].iter_mut().for_each(|row| amplify(&mut row[self.first..], levels, self.gain));
+        } else {
+            let level = scaled(mix_of(levels), self.gain);
+            self.rows.mix[places].iter_mut().for_each(|mix| *mix = mix_of(&[*mix, level]));
+        }
+    }
+
+    fn takes_mix(&self) -> bool {
+        self.rows.stems.is_none()
+    }
+
+    /// One clock of a sampled part is one sample.
+    fn hold_each(&mut self, samples: &[Frame], _: u32) {
+        let (places, gain) = (self.take(samples.len()), self.gain);
+        for (mix, &sample) in self.rows.mix[places].iter_mut().zip(samples) {
+            *mix = mix_of(&[*mix, scaled(sample, gain)]);
         }
     }
 }
 
 pub struct Overlay<'a, S, const LEVELS: usize> {
     layer: &'a mut Layer<LEVELS>,
-    rows: std::slice::Iter<'a, [Frame; LEVELS]>,
+    rows: &'a Rows<'a, LEVELS>,
+    next: usize,
     sink: &'a mut S,
 }
 
@@ -89,22 +118,34 @@ impl<S: Sink, const LEVELS: usize> Sink for Overlay<'_, S, LEVELS> {
     #[inline]
     fn hold(&mut self, levels: &[Frame], mut clocks: u32) {
         let layer = &mut *self.layer;
+        let own = scaled(mix_of(levels), layer.gain);
         while clocks > 0 {
             if layer.clocks_left == 0 {
-                layer.levels = *self.rows.next().unwrap_or(&layer.levels);
-                layer.clocks_left = layer.clocks_per_sample;
+                match &self.rows.stems {
+                    Some(stems) => layer.levels = stems[self.next % BLOCK],
+                    None => layer.levels[LEVELS - 1] = self.rows.mix[self.next % BLOCK],
+                }
+                (layer.clocks_left, self.next) = (layer.clocks_per_sample, self.next + 1);
             }
             let span = clocks.min(layer.clocks_left);
-            amplify(&mut layer.levels, levels, layer.gain);
-            self.sink.hold(&layer.levels, span);
+            if self.rows.stems.is_some() {
+                amplify(&mut layer.levels, levels, layer.gain);
+                self.sink.hold(&layer.levels, span);
+            } else {
+                self.sink.hold(&[own, layer.levels[LEVELS - 1]], span);
+            }
             (clocks, layer.clocks_left) = (clocks - span, layer.clocks_left - span);
         }
+    }
+
+    fn takes_mix(&self) -> bool {
+        self.rows.stems.is_none()
     }
 }
 
 #[inline]
 fn amplify(slots: &mut [Frame], levels: &[Frame], gain: Frame) {
     for (slot, level) in slots.iter_mut().zip(levels) {
-        *slot = [level[0] * gain[0], level[1] * gain[1]];
+        *slot = scaled(*level, gain);
     }
 }

@@ -5,10 +5,11 @@ use std::ops::Range;
 use bellows_core::Frame;
 
 use super::TICK;
-use super::feedback::{FeedbackLoop, look_up};
+use super::feedback::FeedbackLoop;
 use crate::fm::operator::{Lane, ONE_SAMPLE_AHEAD, Operator};
 use crate::fm::rhythm::{CYMBAL_POINT, hi_hat_phase, metal, snare_phase};
 use crate::fm::slot::{Lfo, Pitch, Slot};
+use crate::fm::wave::{Rounding, Tables};
 use crate::fm::{BLOCK, Waveform};
 use crate::staircase::NEVER;
 use crate::{SAMPLE_UNIT, bit};
@@ -262,7 +263,7 @@ fn modulate(lane: &Lane, input_shift: Option<u8>, signal: &mut [i16]) {
     for (sample, phase) in signal.iter_mut().zip(&lane.phases) {
         *sample = (*sample >> shift & mask).wrapping_add_unsigned(*phase);
     }
-    look_up(lane.waveform, &lane.dampings, signal);
+    Tables::of(Rounding::Esfm).look_up(lane.waveform, &lane.dampings, signal);
 }
 
 fn mix(registers: Registers, signal: &[i16], sides: &mut [[i16; BLOCK]; 2]) {

@@ -63,17 +63,7 @@ fn replay(
         for ((earlier, last), phase) in earlier.iter_mut().zip(&*last).zip(&phases[age..]) {
             *earlier = phase.wrapping_add((*earlier + last) >> shift);
         }
-        look_up(waveform, dampings, earlier);
+        Tables::of(Rounding::Esfm).look_up(waveform, dampings, earlier);
         (last, earlier) = (earlier, last);
-    }
-}
-
-/// Replaces phases with samples.
-#[inline]
-pub fn look_up(waveform: Waveform, dampings: &[u16], signal: &mut [i16]) {
-    let tables = Tables::of(Rounding::Esfm);
-    let wave = tables.wave(waveform);
-    for (sample, damping) in signal.iter_mut().zip(dampings) {
-        *sample = tables.sample(wave, (*sample).into(), *damping) as i16;
     }
 }

@@ -1,7 +1,7 @@
 //! One OPN channel without a chip around it, for synthesizers with more voices than a chip has.
 
 use super::{Opn, SPECIAL};
-use crate::fm::operator::Lane;
+use crate::fm::channel::{Pass, Workbench};
 use crate::fm::{Accumulator, BLOCK};
 
 /// The third channel of a YMF276 in the mode that gives each operator its own pitch.
@@ -54,11 +54,16 @@ impl OpnChannel {
     pub fn render(&mut self, output: &mut [i16]) {
         let chip = &mut self.0;
         chip.refresh(SPECIAL);
-        let mut lanes = [Lane::EMPTY; 4];
+        let mut workbench = Workbench::EMPTY;
         let (mut done, length) = (0, output.len().min(BLOCK));
         while done < length {
             let end = length.min(done + chip.samples_to_event() as usize);
-            chip.channels[SPECIAL].render(chip.time, chip.accumulator, &mut lanes, &mut output[done..end]);
+            let pass = Pass { time: chip.time, samples: end - done, accumulator: chip.accumulator };
+            let output = &mut output[done..end];
+            output.fill(0);
+            workbench.render(&mut chip.channels[SPECIAL..], pass, &mut |_, samples| {
+                output.copy_from_slice(samples)
+            });
             chip.pass((end - done) as u32);
             done = end;
         }
