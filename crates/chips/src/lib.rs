@@ -45,8 +45,8 @@ pub use sid::{Sid, SidModel};
 pub use sn76489::{Sn76489, SnModel};
 pub use tia::{Tia, TiaMixing};
 pub use tones::{
-    Bifurcator, Lynx, Msm5232, Msm5232Circuit, PcSpeaker, Pet, PokemonMini, Pv1000, Saa1099, SpeakerModel,
-    T6w28, Ted,
+    Bifurcator, Dave, Lynx, Msm5232, Msm5232Circuit, PcSpeaker, Pet, PokemonMini, PowerNoise, Pv1000,
+    QuadTone, Saa1099, Saws, SpeakerModel, Supervision, T6w28, Ted, ThinPulses, Upd1771c, Vic, klattsch,
 };
 pub use wavetable::{
     BubbleSystem, Fds, N163, Namco, NamcoModel, PcEngine, PcEngineModel, Scc, SccModel, Sm8521, Vera,

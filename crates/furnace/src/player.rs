@@ -183,6 +183,7 @@ impl Player {
             on_track(number, None, &mut |track, line| track.tick(line, began_row));
         }
         for unit in units {
+            unit.set_pace(conductor.pace());
             unit.tick(conductor.tick_rate());
         }
         now.advance(conductor.tick_rate());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bellows_core::Block;
 
 use crate::command::{Command, Effect, Stage, Tone};
-use crate::drivers::{Context, Driver, Setup, StandIns};
+use crate::drivers::{Context, Driver, Pace, Setup, StandIns};
 use crate::file::{Instrument, Module, Wavetable};
 use crate::mixer::Mixer;
 use crate::voice::Voice;
@@ -20,6 +20,7 @@ pub trait Unit: Send {
     fn effect(&mut self, channel: usize, stage: Stage, effect: Effect) -> bool;
     /// See [`Voice::slide`].
     fn slide(&mut self, channel: usize, speed: i32, target: Tone) -> bool;
+    fn set_pace(&mut self, pace: Pace);
     /// Steps the macros and brings the chip up to date.
     fn tick(&mut self, tick_rate: f64);
     /// Brings the chip up to date between ticks.
@@ -49,6 +50,7 @@ pub struct Rig<D> {
     checkpoints: Vec<State<D>>,
     mixer: Mixer,
     tick_rate: f64,
+    pace: Pace,
 }
 
 struct Shared<D> {
@@ -88,12 +90,20 @@ impl<D: Driver> Rig<D> {
         };
         let state = State { driver, voices, spare_clocks: 0.0 };
         let shared = Shared { module: Arc::clone(setup.module), stand_ins, channels, initial: state.clone() };
-        Box::new(Self { shared: Arc::new(shared), state, checkpoints: Vec::new(), mixer, tick_rate: 1.0 })
+        Box::new(Self {
+            shared: Arc::new(shared),
+            state,
+            checkpoints: Vec::new(),
+            mixer,
+            tick_rate: 1.0,
+            pace: Pace::default(),
+        })
     }
 
     fn parts(&mut self) -> (Context<'_>, &mut State<D>, &mut Mixer) {
         let Shared { module, stand_ins, .. } = &*self.shared;
-        let cx = Context { module, compat: &module.compat, stand_ins, tick_rate: self.tick_rate };
+        let cx =
+            Context { module, compat: &module.compat, stand_ins, tick_rate: self.tick_rate, pace: self.pace };
         (cx, &mut self.state, &mut self.mixer)
     }
 
@@ -126,6 +136,10 @@ impl<D: Driver> Unit for Rig<D> {
     fn slide(&mut self, channel: usize, speed: i32, target: Tone) -> bool {
         let (cx, _, voice) = self.channel(channel);
         voice.slide(&cx, speed, target)
+    }
+
+    fn set_pace(&mut self, pace: Pace) {
+        self.pace = pace;
     }
 
     fn tick(&mut self, tick_rate: f64) {

@@ -43,6 +43,13 @@ const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[
     (ChipId::Pet, Some(4.0)),
     // Its step for these notes is about 40 to 60.
     (ChipId::Ymz280b, Some(20.0)),
+    // Periods of 24 to 73, which Furnace rounds down, and of 36 to 53.
+    (ChipId::Vic20, Some(40.0)),
+    (ChipId::Upd1771c, Some(25.0)),
+    // Frequencies of about 50 to 150, and periods that move in twos.
+    (ChipId::ZxBeeper, Some(10.0)),
+    (ChipId::Supervision, Some(4.0)),
+    (ChipId::Pong, None),
     // These play every sample at one rate.
     (ChipId::Msm6258, None),
     (ChipId::Msm6295, None),
@@ -133,6 +140,11 @@ fn wild(chip: ChipId, seed: u64) -> Module {
 }
 
 #[test]
+fn every_chip_that_a_song_can_name_plays() {
+    assert_eq!(playable_chips().collect::<Vec<_>>(), ChipId::ALL);
+}
+
+#[test]
 fn the_block_size_changes_nothing() {
     for chip in playable_chips() {
         let module = plain(chip);
@@ -204,8 +216,9 @@ fn the_keyboard_is_in_tune_and_lets_go() {
     for chip in playable_chips() {
         let setup = InstrumentSetup { sample_rate: RATE, voices: 1 };
         let mut module = plain(chip);
-        // Turns off the whine of the Namco 163, which is louder than its note.
+        // Turns off the whines of the Namco 163 and QuadTone, which are louder than their notes.
         module.chips[0].flags.set("multiplex", true);
+        module.chips[0].flags.set("noHiss", true);
         let mut keyboard = song_document(module).unwrap().instrument(&setup).unwrap();
         let tolerance =
             TUNING_TOLERANCES.iter().find(|known| known.0 == chip).map_or(Some(3.0), |known| known.1);

@@ -3,7 +3,7 @@
 mod common;
 
 use bellows_core::Frame;
-use bellows_furnace::file::{ChipId, Instrument, InstrumentType, LoopMode, Module, Sample, Wavetable};
+use bellows_furnace::file::{ChipId, Instrument, InstrumentType, LoopMode, Module, Note, Sample, Wavetable};
 use common::{TICK, cents, hertz, peak, render, rms};
 
 const CHIPS: [ChipId; 16] = [
@@ -62,6 +62,65 @@ fn c4_plays_a_sample_once_at_its_own_rate() {
         assert_tone(&module, 2, LOW);
         assert_tone(&module, 18, HIGH);
         assert!(peak(&from_tick(&module, 40)) < 1e-4, "{chip:?}");
+    }
+}
+
+#[test]
+fn a_pitch_register_gives_the_hardwares_rate() {
+    const NTSC: f32 = 3_579_545.0;
+    for (chip, register, rate) in [
+        (ChipId::SegaPcm, 80, 4e6 / 128.0 * 80.0 / 256.0),
+        (ChipId::Rf5c68, 900, 8e6 / 384.0 * 900.0 / 2048.0),
+        (ChipId::C140, 14_000, 8_192_000.0 / 192.0 * 14_000.0 / 65_536.0),
+        (ChipId::C219, 14_000, 50_113_000.0 / 1136.0 * 14_000.0 / 65_536.0),
+        (ChipId::Ga20, 256 - 100, NTSC / 4.0 / 100.0),
+        (ChipId::K007232, 4096 - 100, NTSC / 4.0 / 100.0),
+        (ChipId::K053260, 4096 - 400, NTSC / 400.0),
+        (ChipId::Nds, 65_536 - 1900, 33_513_982.0 / 2.0 / 1900.0),
+        (ChipId::GbaDma, 1900, 16_777_216.0 / 1900.0),
+    ] {
+        let mut module = song(chip, 0, "C-4,i00");
+        module.subsongs[0].channels[0].pattern_mut(0).row_mut(0).note = Some(Note::Raw(register));
+        let heard = hertz(&from_tick(&module, 1));
+        assert!(cents(LOW * rate / SAMPLE_RATE as f32, heard).abs() < 3.0, "{chip:?}: {heard} Hz");
+    }
+}
+
+#[test]
+fn volumes_are_linear_but_for_the_ga20s() {
+    for (chip, volume, share) in [
+        (ChipId::SegaPcm, 40, 40.0 / 127.0),
+        (ChipId::Rf5c68, 100, 100.0 / 255.0),
+        (ChipId::C140, 100, 100.0 / 255.0),
+        (ChipId::C219, 100, 100.0 / 255.0),
+        (ChipId::K007232, 5, 5.0 / 15.0),
+        (ChipId::K053260, 40, 40.0 / 127.0),
+        (ChipId::Nds, 40, 40.0 / 127.0),
+        (ChipId::GbaDma, 1, 0.5),
+        (ChipId::Ga20, 10, 0.5 * 265.0 / 255.0),
+    ] {
+        let level = |text: &str| rms(&from_tick(&song(chip, 0, text), 2));
+        let heard = level(&format!("C-4,i00,v{volume:02X}")) / level("C-4,i00");
+        assert!((heard - share).abs() < 0.01, "{chip:?}: {heard}");
+    }
+}
+
+#[test]
+fn chips_with_other_voices_play_a_sample_on_their_last_channel() {
+    for (chip, channel) in
+        [(ChipId::Y8950, 9), (ChipId::Ymu759, 16), (ChipId::Dave, 5), (ChipId::ZxQuadTone, 4)]
+    {
+        let module = song(chip, channel, "C-4,i00");
+        assert_tone(&module, 2, LOW);
+        assert_tone(&module, 18, HIGH);
+    }
+}
+
+#[test]
+fn four_notes_choose_the_supervisions_four_rates() {
+    for (note, clocks) in [("C#4", 1024.0), ("D-4", 512.0)] {
+        let module = song(ChipId::Supervision, 2, &format!("{note},i00"));
+        assert_tone(&module, 2, LOW * 4e6 / clocks / SAMPLE_RATE as f32);
     }
 }
 

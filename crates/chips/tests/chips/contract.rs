@@ -124,6 +124,7 @@ macro_rules! for_every_chip {
         }
         crate::wavetable_streams::for_every_wavetable_chip!($check);
         crate::tones::for_every_tone_chip!($check, $is_exact);
+        crate::small_machines::for_every_small_machine!($check, $is_exact);
         crate::filtered_streams::for_every_filtered_chip!($check, $is_exact);
         for model in Ym2612Model::ALL {
             $check(Ym2612::new(model), if $is_exact { exact_fm_write } else { fm_write }, rng);

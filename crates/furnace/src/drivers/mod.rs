@@ -34,7 +34,7 @@ use crate::command::{Command, Effect, Stage};
 use crate::file::ChipId;
 use crate::unit::{Rig, Unit};
 use crate::voice::Voice;
-pub use setup::{Context, Setup, StandIns};
+pub use setup::{Context, Pace, Setup, StandIns};
 
 /// Makes a chip playable.
 pub type Build = fn(&Setup) -> Box<dyn Unit>;
@@ -61,12 +61,21 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         ChipId::Pv1000 => Rig::<tones::Pv1000Driver>::build,
         ChipId::Saa1099 => Rig::<tones::Saa1099Driver>::build,
         ChipId::Bifurcator => Rig::<tones::BifurcatorDriver>::build,
-        ChipId::PcSpeaker => Rig::<tones::PcSpeakerDriver>::build,
+        ChipId::PcSpeaker | ChipId::Pong => Rig::<tones::PcSpeakerDriver>::build,
         ChipId::Msm5232 => Rig::<tones::Msm5232Driver>::build,
         ChipId::PokemonMini => Rig::<tones::PokemonMiniDriver>::build,
         ChipId::T6w28 => Rig::<tones::T6w28Driver>::build,
         ChipId::Ted => Rig::<tones::TedDriver>::build,
         ChipId::Pet => Rig::<tones::PetDriver>::build,
+        ChipId::Vic20 => Rig::<tones::VicDriver>::build,
+        ChipId::Dave => Rig::<tones::DaveDriver>::build,
+        ChipId::ZxBeeper => Rig::<tones::ThinPulseDriver>::build,
+        ChipId::ZxQuadTone => Rig::<tones::QuadToneDriver>::build,
+        ChipId::PowerNoise => Rig::<tones::PowerNoiseDriver>::build,
+        ChipId::Supervision => Rig::<tones::SupervisionDriver>::build,
+        ChipId::Upd1771c => Rig::<tones::Upd1771cDriver>::build,
+        ChipId::Klattsch => Rig::<tones::KlattschDriver>::build,
+        ChipId::Dummy => tones::build_dummy,
 
         // Wavetables
         ChipId::VirtualBoy => Rig::<wavetable::VirtualBoyDriver>::build,

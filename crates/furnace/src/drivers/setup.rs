@@ -82,6 +82,22 @@ pub struct Context<'a> {
     pub compat: &'a Compat,
     pub stand_ins: &'a StandIns,
     pub tick_rate: f64,
+    pub pace: Pace,
+}
+
+/// How fast the rows go by.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    /// The virtual ticks in a tick.
+    pub tempo: f32,
+    /// Until the next row, in virtual ticks.
+    pub ticks_left: u16,
+}
+
+impl Default for Pace {
+    fn default() -> Self {
+        Self { tempo: 1.0, ticks_left: 6 }
+    }
 }
 
 impl<'a> Context<'a> {

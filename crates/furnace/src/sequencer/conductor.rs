@@ -2,6 +2,7 @@
 
 use super::codes;
 use crate::command::Effect;
+use crate::drivers::Pace;
 use crate::file::{Compat, DelayLimit, Groove, JumpRule, Module, Row, Subsong};
 
 /// The most channels that a song has.
@@ -109,6 +110,10 @@ impl Conductor {
 
     pub fn tick_rate(&self) -> f64 {
         self.tick_rate
+    }
+
+    pub fn pace(&self) -> Pace {
+        Pace { tempo: self.tempo.0 as f32 / self.tempo.1 as f32, ticks_left: self.ticks_left }
     }
 
     /// The row that the next tick begins, if it begins one.
