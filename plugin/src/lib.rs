@@ -68,7 +68,7 @@ impl<const MULTI: bool> Plugin for Bellows<MULTI> {
     }
 
     fn filter_state(state: &mut PluginState) {
-        params::add_missing_defaults(state);
+        params::prepare_state(state);
     }
 
     fn activate(
@@ -79,6 +79,7 @@ impl<const MULTI: bool> Plugin for Bellows<MULTI> {
     ) -> bool {
         let layout = Layout { sample_rate: config.sample_rate.round() as u32, buses: Self::BUSES };
         self.engine = (layout.sample_rate > 0).then(|| self.params.session().activate(layout));
+        self.engine.iter_mut().for_each(Engine::guard_output);
         self.allocates_on_purpose =
             cfg!(debug_assertions) && std::env::var_os("BELLOWS_TEST_ALLOCATE").is_some();
         self.engine.is_some()
@@ -149,3 +150,9 @@ type Multi = Bellows<true>;
 
 nice_export_clap!(Stereo, Multi);
 nice_export_vst3!(Stereo, Multi);
+
+/// Reads the command line, and plays until the window is closed. False after a failure.
+#[cfg(feature = "standalone")]
+pub fn run_standalone() -> bool {
+    nice_export_standalone::<Stereo>()
+}

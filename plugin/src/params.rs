@@ -1,17 +1,16 @@
 //! Parameters and state. Projects depend on every ID, range and list of choices here: add, never change.
 
 mod part;
-mod upgrade;
+mod state;
 
 use std::sync::{Arc, Mutex};
 
 use bellows_engine::{PARTS, PartSettings, Session, Settings, SongSettings, SyncMode, Worker};
-use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::*;
-use serde_json::Value;
 
 pub use self::part::{LAST_INSTRUMENT, PartParams};
-pub use self::upgrade::add_missing_defaults;
+use self::state::ProjectState;
+pub use self::state::prepare_state;
 
 const CENTS_PER_SEMITONE: f32 = 100.0;
 const FURTHEST_START: f32 = 1024.0;
@@ -46,11 +45,14 @@ pub struct BellowsParams {
     #[id = "edited"]
     pub edited: BoolParam,
 
-    #[persist = "project"]
-    project: ProjectField,
+    #[nested]
+    project: ProjectState,
     /// The editor's width and height in points, once it has been opened.
     #[persist = "window"]
     pub window: Mutex<Option<[f32; 2]>>,
+    /// How much the editor is magnified, on top of the system's scale.
+    #[persist = "zoom"]
+    pub zoom: Mutex<f32>,
     /// Whether files are read again when they change on disk.
     #[persist = "watch"]
     pub watch: Arc<std::sync::atomic::AtomicBool>,
@@ -124,19 +126,6 @@ impl Rate {
     }
 }
 
-/// Restoring loads on the host's own thread, so that a bounce straight after it is complete.
-struct ProjectField(Worker);
-
-impl PersistentField<'_, Value> for ProjectField {
-    fn set(&self, state: Value) {
-        self.0.session().restore(&state);
-    }
-
-    fn map<F: Fn(&Value) -> R, R>(&self, read: F) -> R {
-        read(&self.0.session().save())
-    }
-}
-
 impl Default for BellowsParams {
     fn default() -> Self {
         let worker = Worker::new(Session::new(bellows_furnace::default_instruments().into()));
@@ -161,15 +150,21 @@ impl Default for BellowsParams {
             edited: BoolParam::new("Edit marker", false).non_automatable().hide_in_generic_ui(),
             watch: Arc::clone(worker.watches_files()),
             recent: Mutex::default(),
-            project: ProjectField(worker),
+            project: ProjectState::new(worker),
             window: Mutex::new(None),
+            zoom: Mutex::new(1.0),
         }
     }
 }
 
+/// A parameter's value, or its default if the host sent something that is not a number.
+fn number(param: &FloatParam) -> f32 {
+    Some(param.value()).filter(|value| value.is_finite()).unwrap_or(param.default_plain_value())
+}
+
 impl BellowsParams {
     pub fn worker(&self) -> &Worker {
-        &self.project.0
+        &self.project.worker
     }
 
     pub fn session(&self) -> &Session {
@@ -178,7 +173,7 @@ impl BellowsParams {
 
     /// Reads the parameters only of the parts that are in use.
     pub fn settings(&self, uses_part: impl Fn(usize) -> bool) -> Settings {
-        let (tuning, is_bypassed) = (self.tuning.value() / CENTS_PER_SEMITONE, self.bypass.value());
+        let (tuning, is_bypassed) = (number(&self.tuning) / CENTS_PER_SEMITONE, self.bypass.value());
         Settings {
             song: SongSettings {
                 enabled: self.song.value() && !is_bypassed,
@@ -188,7 +183,7 @@ impl BellowsParams {
                     SyncChoice::Original => SyncMode::Original,
                 },
                 rate: self.rate.value().factor(),
-                start_beat: self.start.value().into(),
+                start_beat: number(&self.start).into(),
                 loops: (!self.looping.value()).then_some(0),
                 host_value: self.host_value.value() as u16,
             },
@@ -196,7 +191,7 @@ impl BellowsParams {
                 if uses_part(part) { self.parts[part].settings(tuning) } else { PartSettings::default() }
             }),
             sends_midi: self.midi_output.value(),
-            gain: if is_bypassed { 0.0 } else { util::db_to_gain(self.gain.value()) },
+            gain: if is_bypassed { 0.0 } else { util::db_to_gain(number(&self.gain)) },
         }
     }
 }

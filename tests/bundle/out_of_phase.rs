@@ -26,7 +26,7 @@ const INSTRUMENT: &str = "instrument (
 )";
 
 /// A melody over a tied glide, on a computed wave with a user effect in each voice.
-fn document() -> Vec<u8> {
+pub fn document() -> Vec<u8> {
     let melody = [0, 4, 7, 12, 7, 4, 2, 0].map(|step| Note::new(file::MIDDLE_C + step, NoteValue::Eighth));
     let bass = [
         Note {

@@ -12,6 +12,8 @@ use crate::track::{NOTE_ON, RATE, Track, instance, project};
 const STATE_V1: &str = include_str!("fixtures/state-v1.json");
 /// The same with parts: the second has the metronome as its own file, a fifth up. Its SoundFont is missing.
 const STATE_V2: &str = include_str!("fixtures/state-v2.json");
+/// The same with a missing rhythm ROM, and an editor that was resized and magnified.
+const STATE_V3: &str = include_str!("fixtures/state-v3.json");
 
 /// Each parameter's ID in the state, its name, and a value for it.
 const SETTINGS: [(&str, &str, &str); 10] = [
@@ -28,12 +30,15 @@ const SETTINGS: [(&str, &str, &str); 10] = [
 ];
 const LENGTH_BYTES: usize = 8;
 
-fn saved_project(instance: &mut Instance) -> Value {
-    let state: Value = serde_json::from_slice(&instance.save().unwrap()[LENGTH_BYTES..]).unwrap();
-    serde_json::from_str(state["fields"]["project"].as_str().unwrap()).unwrap()
+pub fn saved_state(instance: &mut Instance) -> Value {
+    serde_json::from_slice(&instance.save().unwrap()[LENGTH_BYTES..]).unwrap()
 }
 
-fn with_length(json: &str) -> Vec<u8> {
+fn saved_project(instance: &mut Instance) -> Value {
+    serde_json::from_str(saved_state(instance)["fields"]["project"].as_str().unwrap()).unwrap()
+}
+
+pub fn with_length(json: &str) -> Vec<u8> {
     [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat()
 }
 
@@ -140,7 +145,7 @@ fn a_state_of_version_1_becomes_one_omni_part() {
         restored(&with_length(STATE_V1), RATE).instance.save().unwrap()
     );
     let saved = saved_project(&mut track.instance);
-    assert_eq!(saved["version"], 2);
+    assert_eq!(saved["version"], 3);
     assert_eq!(Project::from_json(&saved).unwrap().parts, Project::default().parts);
     track.set("Song", "Off");
     track.processor.send_midi(0, [NOTE_ON + 1, 60, 127]);
@@ -152,7 +157,8 @@ fn a_state_of_version_2_still_opens_and_keeps_its_missing_soundfont() {
     let mut track = restored(&with_length(STATE_V2), RATE);
     assert_sounds_as_edited(&mut track, RATE);
     let state: Value = serde_json::from_str(STATE_V2).unwrap();
-    let project: Value = serde_json::from_str(state["fields"]["project"].as_str().unwrap()).unwrap();
+    let mut project: Value = serde_json::from_str(state["fields"]["project"].as_str().unwrap()).unwrap();
+    (project["version"], project["rhythm_rom"]) = (3.into(), Value::Null);
     assert_eq!(saved_project(&mut track.instance), project);
 
     let note_on_part = |channel: u8| {
@@ -163,6 +169,15 @@ fn a_state_of_version_2_still_opens_and_keeps_its_missing_soundfont() {
         melody(&track.record(RATE / 4), RATE)[0]
     };
     assert_eq!(note_on_part(1), note_on_part(0) - 12 + 7);
+}
+
+#[test]
+fn a_state_of_version_3_still_opens_and_keeps_its_missing_rom() {
+    let mut track = restored(&with_length(STATE_V3), RATE);
+    assert_sounds_as_edited(&mut track, RATE);
+    let state: Value = serde_json::from_str(STATE_V3).unwrap();
+    assert_eq!(saved_state(&mut track.instance)["fields"], state["fields"]);
+    assert_eq!(saved_project(&mut track.instance)["rhythm_rom"]["path"], "/missing/rhythm.bin");
 }
 
 #[test]
@@ -202,6 +217,56 @@ fn a_state_that_cannot_be_played_is_silent_and_is_saved_as_it_came() {
         assert_eq!(peak(&track.record(RATE / 2)), 0.0);
         assert_eq!(saved_project(&mut track.instance), project);
     }
+}
+
+#[test]
+fn a_project_that_is_not_json_is_saved_as_it_came() {
+    let whole = project(&metronome()).to_json().to_string();
+    for text in [&whole[..whole.len() / 2], "", "[ 1,  2 ]"] {
+        let mut track = Track::playing(&demo_song());
+        let state = serde_json::json!({ "params": {}, "fields": { "project": text } });
+        track.instance.restore(&with_length(&state.to_string())).unwrap();
+        assert_eq!(peak(&track.record(RATE / 2)), 0.0);
+        track.instance.deactivate(track.processor);
+        assert_eq!(saved_state(&mut Track::start(track.instance, RATE).instance)["fields"]["project"], text);
+    }
+}
+
+#[test]
+fn the_fields_and_parameters_of_a_newer_version_survive_and_come_back() {
+    let mut newer: Value = serde_json::from_str(STATE_V3).unwrap();
+    newer["fields"]["project"] = r#"{"version": 999, "orchestra": []}"#.into();
+    newer["fields"]["skin"] = "\"oak\"".into();
+    newer["params"]["reverb"] = serde_json::json!({ "f32": 0.5 });
+    let through = |state: &Value| saved_state(&mut restored(&with_length(&state.to_string()), RATE).instance);
+    let mut saved = through(&through(&newer));
+    let waiting = saved["fields"].as_object_mut().unwrap().remove("other_params").unwrap();
+    assert_eq!(waiting, r#"{"reverb":{"f32":0.5}}"#);
+    assert_eq!(saved["fields"], newer["fields"]);
+
+    // As the newer version finds it: a parameter that it knows is waiting.
+    saved["params"].as_object_mut().unwrap().remove("tuning").unwrap();
+    saved["fields"]["other_params"] = r#"{"tuning":{"f32":25.0}}"#.into();
+    assert_eq!(through(&saved)["params"]["tuning"]["f32"], 25.0);
+}
+
+#[test]
+fn restoring_reads_neither_the_song_nor_what_it_includes_from_disk() {
+    let folder = tempfile::tempdir().unwrap();
+    let (song, include) = (folder.path().join("song.mml"), folder.path().join("tune.inc"));
+    std::fs::write(&song, "#EX-MIDI\n#INCLUDE tune.inc\n").unwrap();
+    std::fs::write(&include, "A @80 o4 c1\n").unwrap();
+    let mut files = bellows_engine::open(&song).unwrap().files;
+    let play = |files: &bellows_engine::Files| {
+        let project = Project { file: Some(Embedded::pack(files).unwrap()), ..Project::default() };
+        Track::with(STEREO, &project, RATE).record(RATE / 4)
+    };
+    let as_saved = play(&files);
+    std::fs::write(&song, "#EX-MIDI\nA @80 o5 e1\n").unwrap();
+    std::fs::write(&include, "A @80 o5 g1\n").unwrap();
+    assert_same(&play(&files), &as_saved);
+    files.companions.clear();
+    assert_eq!(peak(&play(&files)), 0.0);
 }
 
 #[test]

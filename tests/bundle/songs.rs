@@ -50,6 +50,13 @@ pub fn built_in(name: &str) -> usize {
     bank.info().instruments.iter().position(|instrument| instrument.name == name).unwrap()
 }
 
+/// One cycle in unsigned bytes.
+pub fn sine_sample() -> Vec<u8> {
+    (0..32_u8)
+        .map(|frame| (128.5 + 127.0 * (std::f32::consts::TAU * f32::from(frame) / 32.0).sin()) as u8)
+        .collect()
+}
+
 fn beats(channels: usize, lowest: u8) -> Subsong {
     let mut subsong = Subsong { pattern_length: METRONOME_BEATS * ROWS_PER_BEAT, ..Subsong::new(channels) };
     let pattern = subsong.channels[0].pattern_mut(0);

@@ -1,11 +1,10 @@
-use bellows_engine::Files;
-use bellows_engine::project::{Embedded, Project};
+use bellows_engine::project::Project;
 use bellows_host::STEREO;
 
 use crate::listen::{assert_onsets, assert_same, melody};
-use crate::track::{RATE, Track, render};
+use crate::track::{RATE, Track, project_with, render};
 
-const BAND: &[u8] =
+pub const BAND: &[u8] =
     b"#EX-MIDI\n#TEMPO-RATIO 4 15\n#TEMPO 140\nA @73 o5 l8 L e g a g d2\nB @33 o2 L c g a g\nJ L n24 n26\n";
 
 /// A short note on each beat, in a loop of two. The second is a fifth up, or an octave with a host value.
@@ -13,18 +12,13 @@ const STEERED: &[u8] = b"#TEMPO-RATIO 4 15\n#TEMPO 90\n#INCLUDE sounds.inc\n\
     A @1 v.25 o4 l8 L c r %%B803AA %=hi g %%A8 %=on %:hi c' %:on r\n";
 
 /// Its include and its sample exist only in the project.
+pub fn steered_project() -> Project {
+    let square = [[255; 16], [1; 16]].concat();
+    project_with(STEERED, &[("sounds.inc", b"@1 = \"square.raw\" u8 523.2511 0"), ("square.raw", &square)])
+}
+
 fn steered() -> Track {
-    let companions = [
-        ("sounds.inc".into(), b"@1 = \"square.raw\" u8 523.2511 0".to_vec()),
-        ("square.raw".into(), [[255; 16], [1; 16]].concat()),
-    ];
-    let files = Files {
-        name: "song".into(),
-        bytes: STEERED.to_vec(),
-        companions: companions.into(),
-        ..Files::default()
-    };
-    Track::with(STEREO, &Project { file: Some(Embedded::pack(&files).unwrap()), ..Project::default() }, RATE)
+    Track::with(STEREO, &steered_project(), RATE)
 }
 
 #[test]

@@ -46,7 +46,12 @@ pub fn instance(id: &CStr) -> Instance {
 
 /// The project of a file that has never been on disk.
 pub fn project(bytes: &[u8]) -> Project {
-    let files = Files { name: "song".into(), bytes: bytes.to_vec(), ..Files::default() };
+    project_with(bytes, &[])
+}
+
+pub fn project_with(bytes: &[u8], companions: &[(&str, &[u8])]) -> Project {
+    let companions = companions.iter().map(|&(name, bytes)| (name.into(), bytes.to_vec())).collect();
+    let files = Files { name: "song".into(), bytes: bytes.to_vec(), companions, ..Files::default() };
     Project { file: Some(Embedded::pack(&files).unwrap()), ..Project::default() }
 }
 

@@ -88,7 +88,7 @@ impl<const LEVELS: usize, const LENGTH: usize> Block<LEVELS, LENGTH> {
         let mix = &mut self.mix[..self.len];
         for (row, mix) in self.stems.iter_mut().flatten().zip(&*mix) {
             let gain = mix.map(|side| unit / (side * unit).abs().max(1.0));
-            row.iter_mut().for_each(|level| *level = scaled(*level, gain));
+            *row = row.map(|level| scaled(level, gain));
         }
         mix.as_flattened_mut().iter_mut().for_each(|side| *side = (*side * unit).clamp(-1.0, 1.0));
     }

@@ -55,9 +55,9 @@ impl Chip for OpnFm {
                     sink.hold(&[SILENCE; CHANNELS], span);
                 } else {
                     span = block.open(span);
-                    let workbench = workbench.get_or_insert_with(|| Workbench::EMPTY);
+                    let workbench = workbench.get_or_insert_default();
                     self.fm.render(workbench, span, &mut |index, sound| {
-                        block.put_samples(index, sound, gains[index])
+                        block.put_samples(index, sound, gains[index]);
                     });
                     block.send(block.len(), 1, sink);
                 }

@@ -21,7 +21,7 @@ use crate::block::Block;
 pub use es5506::{Es5506, Es5506Voice, Ramp};
 pub use interpolation::Interpolation;
 pub use min_mod::{MinMod, MinModEcho};
-pub use opna_drums::opna_drums;
+pub use opna_drums::{opna_drum_lengths, opna_drums};
 pub use paula::{Attachment, Paula};
 pub use playhead::{Playhead, Tape};
 pub use qsound::QSound;

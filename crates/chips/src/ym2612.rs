@@ -127,7 +127,7 @@ impl Ym2612 {
                 return Rendered::Silence { samples };
             }
             let samples = block.open(samples);
-            fm.render(workbench.get_or_insert_with(|| Workbench::EMPTY), samples, &mut |channel, sound| {
+            fm.render(workbench.get_or_insert_default(), samples, &mut |channel, sound| {
                 if channel != DAC_CHANNEL || !*is_dac_on {
                     converters[channel].put(channel, sound, block);
                 }

@@ -1,6 +1,8 @@
 //! A loaded file, whatever its format.
 
-use crate::{Annotation, Banks, Instrument, InstrumentSetup, LoadError, Portrait, Song, SongSetup};
+use crate::{
+    Annotation, Banks, Instrument, InstrumentSetup, LoadError, Portrait, RhythmRom, Song, SongSetup,
+};
 
 /// A parsed file. Its methods allocate and may take long, so they run off the audio thread.
 pub trait Document: Send + Sync {
@@ -29,6 +31,16 @@ pub trait Document: Send + Sync {
 
     fn portrait(&self, _instrument: usize) -> Portrait {
         Portrait::default()
+    }
+
+    /// The text that describes an instrument, in a format where one does.
+    fn instrument_text(&self, _instrument: usize) -> Option<&str> {
+        None
+    }
+
+    /// The same document with these drums in any YM2608, if its format knows that chip.
+    fn with_rhythm_rom(&self, _rom: &RhythmRom) -> Option<Box<dyn Document>> {
+        None
     }
 
     /// The markers and signatures of a subsong's first pass.

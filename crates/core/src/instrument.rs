@@ -30,7 +30,8 @@ pub struct Controls {
     pub gain: Frame,
     /// The meaning is the instrument's; 0 is neutral.
     pub accents: [f32; ACCENTS],
-    /// From -1 to 1, with 0 as the instrument was made: modulator level, duty, cutoff or wave.
+    /// From -1 to 1, with 0 as the instrument was made: modulator level, duty, cutoff or wave, or
+    /// else a [`crate::Tilt`].
     pub brightness: f32,
 }
 
@@ -55,6 +56,9 @@ pub trait Instrument: Send {
 
     /// Ends the note within a few milliseconds, without a click.
     fn cut(&mut self, voice: usize);
+
+    /// Like [`Self::cut`], for the echoes of effects that no sounding voice feeds.
+    fn cut_tails(&mut self) {}
 
     /// True from `start` until the note has died away after `release` or `cut`.
     fn is_sounding(&self, voice: usize) -> bool;

@@ -1,18 +1,21 @@
 //! The audio thread's side: one song and the parts, mixed.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use bellows_core::{Block, MAX_BLOCK, SILENCE};
+use no_denormals::no_denormals;
 
 use crate::exchange::AUDITIONS;
+use crate::guard::Guard;
 use crate::keyboard::HOST_CHANNELS;
 use crate::mix::{self, DECLICK_SECONDS, GAIN_GLIDE_SECONDS, Ramp, frames_in};
 use crate::part::Part;
 use crate::relay::Relay;
 use crate::seat::Seat;
 use crate::transport::{Deck, Playhead};
-use crate::{Event, Exchange, HostTime, PARTS, PartSettings, SongSettings};
+use crate::{Event, Exchange, HostTime, PARTS, PartSettings, SongSettings, Voices};
 
 /// What stays fixed for the life of an engine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +56,7 @@ pub struct Engine {
     parts: Box<[Part]>,
     was_restarted: bool,
     gain: Ramp,
+    guard: Option<Guard>,
     buses: Box<[Block]>,
     scratch: Box<[Block]>,
     part_scratch: Box<[Block; 2]>,
@@ -76,10 +80,16 @@ impl Engine {
             parts: (0..PARTS).map(|_| Part::new(layout.sample_rate)).collect(),
             was_restarted: false,
             gain: Ramp::steady(1.0),
+            guard: None,
             scratch: buses.clone(),
             part_scratch: Box::new([[SILENCE; MAX_BLOCK]; 2]),
             buses,
         }
+    }
+
+    /// From now on the output stays within 12 dB above full scale, as it must where someone listens.
+    pub fn guard_output(&mut self) {
+        self.guard = Some(Guard::new(self.sample_rate));
     }
 
     /// The host restarted its processing. That interrupts nothing, unless it turns out to have moved
@@ -95,6 +105,7 @@ impl Engine {
             part.voices.abandon(&lane.old);
         }
         self.relay.end_song(&mut self.parts, self.now);
+        self.exchange.has_fault.store(true, Ordering::Relaxed);
     }
 
     /// False for a part whose settings the next block will not look at.
@@ -116,7 +127,23 @@ impl Engine {
         settings: &Settings,
         frames: usize,
         events: impl Iterator<Item = (usize, Event)>,
-        mut output: impl FnMut(std::ops::Range<usize>, &[Block]),
+        output: impl FnMut(Range<usize>, &[Block]),
+    ) {
+        // A filter that dies away would otherwise slow some processors down a hundredfold.
+        // SAFETY: the mode is put back on leaving, and no code in here depends on numbers that small.
+        #[expect(unsafe_code)]
+        unsafe {
+            no_denormals(|| self.process_block(host, settings, frames, events, output));
+        }
+    }
+
+    fn process_block(
+        &mut self,
+        host: HostTime,
+        settings: &Settings,
+        frames: usize,
+        events: impl Iterator<Item = (usize, Event)>,
+        mut output: impl FnMut(Range<usize>, &[Block]),
     ) {
         let host = host.plausible();
         self.take_deliveries();
@@ -143,11 +170,8 @@ impl Engine {
         }
         let song_time = self.song.current.as_ref().and_then(|deck| deck.position(&self.playhead, self.now));
         self.exchange.report(host.tempo, song_time);
-        for (part, count) in self.parts.iter().zip(&self.exchange.held_notes) {
-            count.store(
-                part.voices.current.as_ref().map_or(0, |voices| voices.held() as u8),
-                Ordering::Relaxed,
-            );
+        for (part, held) in self.parts.iter().zip(&self.exchange.held) {
+            held.report(part.voices.current.iter().flat_map(Voices::held_keys));
         }
     }
 
@@ -241,6 +265,9 @@ impl Engine {
         }
         self.gain.apply(buses, frames);
         mix::remove_non_finite(buses, frames);
+        if let Some(guard) = &mut self.guard {
+            guard.limit(buses, frames);
+        }
         self.now += frames as u64;
     }
 }

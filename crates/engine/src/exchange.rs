@@ -1,6 +1,6 @@
 //! All that passes between the audio thread and the others, none of it through a lock.
 
-use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, Ordering};
 
 use atomic_float::AtomicF64;
 use bellows_core::Song;
@@ -51,11 +51,31 @@ pub(crate) type SongDelivery = Option<(Box<dyn Song>, usize)>;
 /// A part is off while it has no voices.
 pub(crate) type PartLane = Lane<Option<Voices>, Voices>;
 
+/// The notes of one part that a key or the pedal holds.
+#[derive(Default)]
+pub(crate) struct Held {
+    count: AtomicU8,
+    /// A bit for each key, the lower half first.
+    keys: [AtomicU64; 2],
+}
+
+impl Held {
+    pub fn report(&self, keys: impl Iterator<Item = u8>) {
+        let (count, bits) = keys.fold((0_u8, 0), |(count, bits), key| {
+            (count.saturating_add(1), bits | 1_u128.unbounded_shl(key.into()))
+        });
+        self.count.store(count, Ordering::Relaxed);
+        self.keys[0].store(bits as u64, Ordering::Relaxed);
+        self.keys[1].store((bits >> u64::BITS) as u64, Ordering::Relaxed);
+    }
+}
+
 pub struct Exchange {
     pub(crate) songs: Lane<SongDelivery, Deck>,
     pub(crate) parts: [PartLane; PARTS],
     pub(crate) auditions: ArrayQueue<(usize, Event)>,
-    pub(crate) held_notes: [AtomicU8; PARTS],
+    pub(crate) held: [Held; PARTS],
+    pub(crate) has_fault: AtomicBool,
     players: [AtomicU8; MAX_CHANNELS],
     routes: [AtomicU8; MAX_CHANNELS],
     routes_revision: AtomicU32,
@@ -70,7 +90,8 @@ impl Default for Exchange {
             songs: Lane::new(),
             parts: std::array::from_fn(|_| Lane::new()),
             auditions: ArrayQueue::new(AUDITIONS),
-            held_notes: [const { AtomicU8::new(0) }; _],
+            held: Default::default(),
+            has_fault: AtomicBool::new(false),
             players: [const { AtomicU8::new(NO_PART) }; _],
             routes: [const { AtomicU8::new(0) }; _],
             routes_revision: AtomicU32::new(0),
@@ -105,7 +126,19 @@ impl Exchange {
 
     /// How many of a part's notes a key or the pedal held after the last block.
     pub fn held_notes(&self, part: usize) -> usize {
-        self.held_notes.get(part).map_or(0, |count| count.load(Ordering::Relaxed).into())
+        self.held.get(part).map_or(0, |held| held.count.load(Ordering::Relaxed).into())
+    }
+
+    /// Whether one of those notes is on this key.
+    pub fn holds_key(&self, part: usize, key: u8) -> bool {
+        let (word, bit) = (u32::from(key) / u64::BITS, u32::from(key) % u64::BITS);
+        let word = self.held.get(part).and_then(|held| held.keys.get(word as usize));
+        word.is_some_and(|word| word.load(Ordering::Relaxed) >> bit & 1 != 0)
+    }
+
+    /// True once after a player has panicked, and the engine has given all of them up.
+    pub(crate) fn take_fault(&self) -> bool {
+        self.has_fault.swap(false, Ordering::Relaxed)
     }
 
     /// Frees the players that the audio thread has finished with.

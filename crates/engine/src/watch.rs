@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::Session;
-use crate::project::Embedded;
+use crate::project::{Bank, Embedded};
 
 type Stamp = (SystemTime, u64);
 
@@ -20,7 +20,10 @@ impl Watch {
             return;
         }
         let project = session.view().project;
-        let parts = project.parts.iter().enumerate().map(|(part, setup)| (Some(part), &setup.file));
+        // Reloading a part switches it on and chooses its file.
+        let in_use =
+            project.parts.iter().enumerate().filter(|(_, setup)| setup.enabled && setup.bank == Bank::File);
+        let parts = in_use.map(|(part, setup)| (Some(part), &setup.file));
         for (part, file) in parts.chain([(None, &project.file)]) {
             let Some((path, stamp)) = file.as_ref().and_then(stamped) else { continue };
             if before.iter().any(|(known, old)| known == path && *old != stamp) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bellows_core::{
     Annotation, Document, Info, Instrument as Voices, InstrumentInfo, InstrumentSetup, LoadError, Portrait,
-    Song, SongSetup, SoundSource, SubsongInfo,
+    RhythmRom, Song, SongSetup, SoundSource, SubsongInfo,
 };
 
 use crate::drivers;
@@ -27,6 +27,7 @@ const WAVETABLE_CHIPS: [(ChipId, InstrumentType); 3] = [
     (ChipId::GameBoy, InstrumentType::GameBoy),
 ];
 
+#[derive(Clone)]
 struct Furnace {
     module: Arc<Module>,
     surveys: Vec<Survey>,
@@ -184,6 +185,12 @@ impl Document for Furnace {
     fn instrument_on(&self, setup: &InstrumentSetup, source: &str) -> Result<Box<dyn Voices>, LoadError> {
         let homes = self.homes.moved_to(&self.module, source);
         Ok(Box::new(Keyboard::new(&self.module, !self.surveys.is_empty(), &homes, setup)))
+    }
+
+    fn with_rhythm_rom(&self, rom: &RhythmRom) -> Option<Box<dyn Document>> {
+        let mut fitted = self.clone();
+        Arc::make_mut(&mut fitted.module).rhythm_rom = Some(rom.clone());
+        Some(Box::new(fitted))
     }
 
     fn portrait(&self, instrument: usize) -> Portrait {

@@ -11,7 +11,7 @@ use crate::sequencer::Line;
 use crate::sequencer::conductor::{Conductor, Cue, Score};
 use crate::sequencer::survey::{Moment, Survey};
 use crate::sequencer::track::Track;
-use crate::transcript::Transcript;
+use crate::transcript::{Key, Transcript};
 use crate::unit::Unit;
 
 /// Checkpoints lie this many ticks apart, or as far as keeps them within the memory below.
@@ -22,6 +22,8 @@ const LOOP_START: usize = 0;
 const FIRST_FOR_JUMPS: usize = 1;
 /// A tick this close before a jump's target counts as on it.
 const ROUNDING_SECONDS: f64 = 1e-7;
+/// After a jump, held notes wait for a tick that is this close, since it may end them.
+const IMMINENT_SECONDS: f64 = 0.002;
 
 pub struct Player {
     module: Arc<Module>,
@@ -45,6 +47,7 @@ struct Sequencer {
     conductor: Conductor,
     arpeggio_speed: u8,
     tracks: Vec<Option<Track>>,
+    keys: Vec<Key>,
 }
 
 impl Sequencer {
@@ -53,6 +56,7 @@ impl Sequencer {
         (self.now, self.arpeggio_speed) = (other.now, other.arpeggio_speed);
         self.conductor.clone_from(&other.conductor);
         self.tracks.clone_from_slice(&other.tracks);
+        self.keys.copy_from_slice(&other.keys);
     }
 }
 
@@ -77,6 +81,7 @@ impl Player {
             conductor: Conductor::new(&module.subsongs[subsong]),
             arpeggio_speed: 1,
             tracks: places.iter().enumerate().map(track).collect(),
+            keys: vec![Key::default(); places.len()],
         };
         let mut player = Self {
             transcript: Transcript::new(places.len()),
@@ -135,7 +140,7 @@ impl Player {
                 let voice = self.units[unit].voice(channel);
                 (track.note, (voice.volume as f32 / voice.rules.max_volume as f32).min(1.0))
             });
-            self.transcript.settle(number, played);
+            self.transcript.settle(number, self.state.keys[number], played);
         }
     }
 
@@ -151,10 +156,10 @@ impl Player {
             module,
             units,
             places,
-            transcript,
-            state: Sequencer { now, conductor, arpeggio_speed, tracks },
+            state: Sequencer { now, conductor, arpeggio_speed, tracks, keys },
             ..
         } = self;
+        keys.iter_mut().for_each(Key::begin_tick);
         let mut on_track =
             |number: usize, played: Option<&Row>, act: &mut dyn FnMut(&mut Track, &mut Line)| {
                 if let (Some(Some(track)), Some(&Some((unit, channel)))) =
@@ -168,9 +173,9 @@ impl Player {
                         touch: None,
                     };
                     act(track, &mut line);
-                    transcript.touch(number, line.touch);
-                } else if let Some(row) = played {
-                    transcript.read_row(number, row);
+                    keys[number].touch(line.touch);
+                } else if let Some((key, row)) = keys.get_mut(number).zip(played) {
+                    key.read_row(row);
                 }
             };
         let score = Score { module, subsong: &module.subsongs[self.subsong] };
@@ -235,7 +240,9 @@ impl Song for Player {
         while self.state.now.seconds < time && self.state.now.tick < end.tick {
             self.tick_silently(time, speed);
         }
-        self.transcript.forget_touches();
+        if self.state.now.seconds - time > IMMINENT_SECONDS * speed {
+            self.transcribe();
+        }
     }
 
     fn stop(&mut self) {

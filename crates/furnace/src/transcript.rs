@@ -28,70 +28,73 @@ impl Touch {
     }
 }
 
+/// What the score has done to a channel's key. It is kept in checkpoints, so that a jump finds held notes.
 #[derive(Clone, Copy, Default)]
-struct Channel {
+pub struct Key {
     is_down: bool,
+    /// In the last tick.
     is_struck: bool,
-    sounding: Option<u8>,
     /// The last key in the note column of a channel without a track.
     column: i32,
 }
 
+impl Key {
+    pub fn begin_tick(&mut self) {
+        self.is_struck = false;
+    }
+
+    pub fn touch(&mut self, touch: Option<Touch>) {
+        if let Some(touch) = touch {
+            self.is_down = touch == Touch::Strike;
+            self.is_struck = self.is_down;
+        }
+    }
+
+    /// Takes the note column alone, for a channel of a chip that Bellows does not play.
+    pub fn read_row(&mut self, row: &Row) {
+        match row.note {
+            Some(Note::Key(key)) => {
+                self.column = key.into();
+                self.touch(Some(Touch::Strike));
+            }
+            Some(Note::Off | Note::Release) => self.touch(Some(Touch::Lift)),
+            _ => {}
+        }
+    }
+}
+
 pub struct Transcript {
-    channels: Vec<Channel>,
+    /// For each channel, the note that was reported and has not ended.
+    sounding: Vec<Option<u8>>,
     pub queue: MidiQueue,
 }
 
 impl Transcript {
     pub fn new(channels: usize) -> Self {
-        Self { channels: vec![Channel::default(); channels], queue: MidiQueue::default() }
-    }
-
-    pub fn touch(&mut self, number: usize, touch: Option<Touch>) {
-        if let (Some(channel), Some(touch)) = (self.channels.get_mut(number), touch) {
-            channel.is_down = touch == Touch::Strike;
-            channel.is_struck = channel.is_down;
-        }
+        Self { sounding: vec![None; channels], queue: MidiQueue::default() }
     }
 
     /// Reports a channel as it stands after a tick. A track gives its note and its share of full volume.
-    pub fn settle(&mut self, number: usize, track: Option<(Tone, f32)>) {
-        let Some(channel) = self.channels.get_mut(number) else { return };
-        let (tone, level) = track.unwrap_or((Tone::Key(channel.column), 1.0));
+    pub fn settle(&mut self, number: usize, held: Key, track: Option<(Tone, f32)>) {
+        let Some(sounding) = self.sounding.get_mut(number) else { return };
+        let (tone, level) = track.unwrap_or((Tone::Key(held.column), 1.0));
         let velocity = ((level * f32::from(Message::DATA_MAX)).ceil() as u8).min(Message::DATA_MAX);
         let key = match tone {
-            Tone::Key(key) if channel.is_down && velocity > 0 => {
+            Tone::Key(key) if held.is_down && velocity > 0 => {
                 Some((key - i32::from(KEY_C4) + MIDDLE_C).clamp(0, Message::DATA_MAX.into()) as u8)
             }
             _ => None,
         };
-        if std::mem::take(&mut channel.is_struck) || key != channel.sounding {
-            let ending = std::mem::replace(&mut channel.sounding, key).map(|key| Message::NoteOff { key });
+        if held.is_struck || key != *sounding {
+            let ending = std::mem::replace(sounding, key).map(|key| Message::NoteOff { key });
             for message in ending.into_iter().chain(key.map(|key| Message::NoteOn { key, velocity })) {
                 self.queue.push(MidiEvent::melodic(number, message));
             }
         }
     }
 
-    /// Takes the note column alone, for a channel of a chip that Bellows does not play.
-    pub fn read_row(&mut self, number: usize, row: &Row) {
-        match (row.note, self.channels.get_mut(number)) {
-            (Some(Note::Key(key)), Some(channel)) => {
-                channel.column = key.into();
-                self.touch(number, Some(Touch::Strike));
-            }
-            (Some(Note::Off | Note::Release), _) => self.touch(number, Some(Touch::Lift)),
-            _ => {}
-        }
-    }
-
-    /// Notes that began before a jump's target are not reported.
-    pub fn forget_touches(&mut self) {
-        self.channels.fill(Channel::default());
-    }
-
     pub fn release_all(&mut self) {
-        self.forget_touches();
+        self.sounding.fill(None);
         self.queue.release_all();
     }
 }

@@ -56,6 +56,16 @@ fn a_jump_and_a_stop_end_all_notes() {
 }
 
 #[test]
+fn a_jump_into_a_note_reports_it_however_long_ago_it_began() {
+    let mut deck = Deck::new(&module(ChipId::Sn76489, &[(0, "C-4,v05"), (1, "E-4 off")]), 1);
+    deck.jump(200 * TICK + TICK / 2);
+    assert_eq!(taken(&mut deck), [(60, 43)]);
+    deck.jump(3 * TICK);
+    deck.song.step(1.0);
+    assert_eq!(taken(&mut deck), [(60, 0), (60, 43), (64, 127)]);
+}
+
+#[test]
 fn highlights_give_the_time_signature_and_orders_the_markers() {
     let mut module = module(ChipId::Sn76489, &[(0, "x0D00")]);
     write(&mut module, 0, 1, ".");

@@ -2,7 +2,7 @@
 
 mod common;
 
-use bellows_core::Frame;
+use bellows_core::{Frame, RhythmRom};
 use bellows_furnace::file::{
     ChipId, Instrument, InstrumentType, Macro, MacroKind, MacroShape, Module, Sample, Sequence,
 };
@@ -101,6 +101,29 @@ fn the_drums_last_as_long_as_those_in_the_rom() {
         let length = sound.windows(3).rposition(bends).unwrap() as f32 * 1000.0 / RATE as f32;
         assert!((length - milliseconds).abs() < 2.0, "{length} ms on channel {channel}");
         assert!(peak(&sound) > 0.1);
+    }
+}
+
+#[test]
+fn each_drum_comes_from_its_own_place_in_the_users_rom() {
+    /// The smallest step up and down again.
+    const STILL: u8 = 0x08;
+    let places = [0..0x1c0, 0x1c0..0x440, 0x440..0x1b80, 0x1b80..0x1d00, 0x1d00..0x1f80, 0x1f80..0x2000];
+    for (drum, place) in places.into_iter().enumerate() {
+        let mut rom = [STILL; RhythmRom::BYTES];
+        rom[place]
+            .iter_mut()
+            .zip([0x44, 0x33, 0xcc, 0xbb].iter().cycle())
+            .for_each(|(byte, code)| *byte = *code);
+        for channel in 0..6 {
+            let mut module = song(ChipId::Ym2608, 9 + channel, "C-4,i00");
+            module.rhythm_rom = Some(RhythmRom::new(&rom).unwrap());
+            let loudest = peak(&render(&module, 10));
+            assert!(
+                if channel == drum { loudest > 0.02 } else { loudest < 0.002 },
+                "{drum}, {channel}: {loudest}"
+            );
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::array;
 use std::f32::consts::TAU;
 
 use bellows_chips::OpnChannel;
-use bellows_core::{Controls, Frame, SILENCE};
+use bellows_core::{Controls, Frame, SILENCE, Tilt};
 
 use crate::CHIP_RATE;
 use crate::patch::{MIDDLE_C, Motion, Patch};
@@ -38,6 +38,7 @@ pub struct Voice {
     /// The semitones by which the chip is now bent.
     bend: f32,
     controls: Controls,
+    tilt: Tilt<1>,
     loudness: Frame,
     gain: Frame,
     gain_step: Frame,
@@ -75,6 +76,7 @@ impl Voice {
             base_hz,
             bend: f32::NAN,
             controls: *controls,
+            tilt: Tilt::new(CHIP_RATE as f32, key, controls.brightness),
             loudness: [1.0 - pan, 1.0 + pan].map(|power| level * power.sqrt()),
             gain: SILENCE,
             gain_step: SILENCE,
@@ -90,6 +92,7 @@ impl Voice {
 
     pub fn control(&mut self, controls: &Controls) {
         self.controls = *controls;
+        self.tilt.set(controls.brightness);
     }
 
     /// A drum rings on regardless.
@@ -143,6 +146,7 @@ impl Voice {
                 low += (sample - low) * self.filter_rate;
                 sample -= low;
             }
+            [sample] = self.tilt.pass([sample]);
             gain = [gain[0] + self.gain_step[0], gain[1] + self.gain_step[1]];
             *frame = [frame[0] + sample * gain[0], frame[1] + sample * gain[1]];
         }

@@ -8,7 +8,7 @@ use bellows_core::{
 };
 
 use crate::assets::Assets;
-use crate::file::{File, Settings};
+use crate::file::{File, Settings, Source};
 use crate::instrument::{Accents, DocumentSounds, Patch, Sounds, parse_instrument};
 use crate::keyboard::{Keyboard, Playable};
 use crate::score::{self, Cast, Output, Player, Score};
@@ -20,6 +20,7 @@ pub struct Loaded {
     info: Info,
     settings: Settings,
     playables: Vec<Playable>,
+    texts: Vec<String>,
     score: Option<Arc<Score>>,
 }
 
@@ -45,19 +46,21 @@ impl Loaded {
         format: &str,
         title: &str,
         settings: Settings,
-        patches: Vec<(String, Arc<Patch>)>,
+        patches: Vec<(Source, Arc<Patch>)>,
     ) -> Self {
-        let instruments =
-            patches.iter().map(|(name, patch)| InstrumentInfo { name: name.clone(), kind: patch.kind() });
+        let instruments = patches
+            .iter()
+            .map(|(source, patch)| InstrumentInfo { name: source.name.clone(), kind: patch.kind() });
         let info = Info {
             format: format.into(),
             title: title.into(),
             instruments: instruments.collect(),
             ..Info::default()
         };
+        let texts = patches.iter().map(|(source, _)| unify_line_ends(&source.text)).collect();
         let playables =
             patches.into_iter().map(|(_, patch)| Playable { patch, effect_accents: Accents::default() });
-        Self { info, settings, playables: playables.collect(), score: None }
+        Self { info, settings, playables: playables.collect(), texts, score: None }
     }
 
     pub fn document(title: &str, file: &File) -> Result<Self, LoadError> {
@@ -75,8 +78,7 @@ impl Loaded {
                 .map_err(|error| error.within(format!("instrument {:?}", source.name)))
         });
         let patches = patches.collect::<Result<Vec<_>, _>>()?;
-        let names = file.instruments.iter().map(|source| source.name.clone());
-        let listed = names.zip(patches.iter().cloned()).collect();
+        let listed = file.instruments.iter().cloned().zip(patches.iter().cloned()).collect();
         let mut loaded = Self::instruments("Out Of Phase document", title, file.settings.clone(), listed);
 
         let cast = Cast::new(file, &patches, &mut sounds, rates(&file.settings))?;
@@ -112,6 +114,10 @@ impl Document for Loaded {
         let score = self.score.as_ref().filter(|_| subsong == 0);
         let score = score.ok_or_else(|| LoadError::new(format!("there is no subsong {subsong}")))?;
         Ok(Box::new(Player::new(score, self.output(), setup)?))
+    }
+
+    fn instrument_text(&self, instrument: usize) -> Option<&str> {
+        self.texts.get(instrument).map(String::as_str)
     }
 
     fn instrument(&self, setup: &InstrumentSetup) -> Result<Box<dyn Instrument>, LoadError> {

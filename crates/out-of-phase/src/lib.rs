@@ -31,3 +31,18 @@ pub fn load(
     };
     Some(loaded.map(|loaded| Box::new(loaded) as _))
 }
+
+/// The bytes of a document or a text instrument, with new text for one of its instruments.
+pub fn with_instrument_text(bytes: &[u8], instrument: usize, text: &str) -> Result<Vec<u8>, LoadError> {
+    if file::recognises(bytes) {
+        let mut file = file::read(bytes)?;
+        let source = file.instruments.get_mut(instrument);
+        let source = source.ok_or_else(|| LoadError::new(format!("there is no instrument {instrument}")))?;
+        text.clone_into(&mut source.text);
+        file::write(&file)
+    } else if instrument::begins_an_instrument(text) {
+        Ok(text.into())
+    } else {
+        Err(LoadError::new("the text must begin with \"instrument (\""))
+    }
+}

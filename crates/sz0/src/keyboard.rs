@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bellows_core::{Controls, Frame, Instrument, InstrumentSetup, MAX_BLOCK, Note};
+use bellows_core::{Amplifier, Controls, Frame, Instrument, InstrumentSetup, MAX_BLOCK, Note, SILENCE, Tilt};
 
 use crate::bank::{Bank, Sound};
 use crate::music::LineDesign;
@@ -12,8 +12,7 @@ use crate::sound::{self, Line, LineControls, Playback, limited};
 /// Leaves room for chords of samples at full scale.
 const GAIN: f32 = 0.25;
 /// A song ends a note with a cut, and a key has none.
-const RELEASE_SECONDS: f64 = 1.0;
-const CUT_SECONDS: f64 = 0.003;
+const RELEASE_SECONDS: f32 = 1.0;
 
 pub struct Keyboard {
     sounds: Vec<Sound>,
@@ -26,10 +25,8 @@ struct Voice {
     playback: Playback,
     line: Line,
     line_controls: LineControls,
-    gains: Frame,
-    /// Falls from 1 by `fade_step` with each frame.
-    fade: f32,
-    fade_step: f32,
+    tilt: Tilt<1>,
+    amplifier: Amplifier,
 }
 
 impl Keyboard {
@@ -42,29 +39,22 @@ impl Keyboard {
             playback: Playback::default(),
             line: Line::new(longest.unwrap_or(0)),
             line_controls: LineControls::default(),
-            gains: [0.0; 2],
-            fade: 0.0,
-            fade_step: 0.0,
+            tilt: Tilt::default(),
+            amplifier: Amplifier::new(setup.sample_rate),
         };
         Self { sounds, sample_rate: setup.sample_rate.into(), voices: (0..setup.voices).map(voice).collect() }
-    }
-
-    fn fade(&mut self, voice: usize, seconds: f64) {
-        if let Some(voice) = self.voices.get_mut(voice) {
-            voice.playback.is_held = false;
-            voice.fade_step = voice.fade_step.max((seconds * self.sample_rate).recip() as f32);
-        }
     }
 }
 
 impl Instrument for Keyboard {
     fn start(&mut self, index: usize, note: Note, controls: &Controls) {
         let Some(voice) = self.voices.get_mut(index) else { return };
-        let sound = self.sounds.get(note.instrument);
-        voice.note = sound.map(|_| note);
-        (voice.fade, voice.fade_step) = (1.0, 0.0);
+        let Some(sound) = self.sounds.get(note.instrument) else { return voice.amplifier.cut() };
+        voice.note = Some(note);
+        voice.amplifier.start(note.velocity, controls.gain);
+        voice.tilt = Tilt::new(self.sample_rate as f32, note.key.into(), controls.brightness);
         voice.playback = Playback { is_held: true, ..Playback::default() };
-        if let Some(design) = sound.and_then(|sound| sound.line.as_ref()) {
+        if let Some(design) = &sound.line {
             voice.line_controls = LineControls::new(design);
             voice.line.restart(design, &voice.line_controls, self.sample_rate);
         }
@@ -81,15 +71,21 @@ impl Instrument for Keyboard {
         if let Some(design) = &sound.line {
             voice.line_controls.tune(design, &mut voice.playback.step);
         }
-        voice.gains = controls.gain.map(|side| side * GAIN * note.velocity * note.velocity);
+        voice.amplifier.set_gain(controls.gain);
+        voice.tilt.set(controls.brightness);
     }
 
     fn release(&mut self, voice: usize) {
-        self.fade(voice, RELEASE_SECONDS);
+        if let Some(voice) = self.voices.get_mut(voice) {
+            voice.playback.is_held = false;
+            voice.amplifier.fade_out(RELEASE_SECONDS);
+        }
     }
 
     fn cut(&mut self, voice: usize) {
-        self.fade(voice, CUT_SECONDS);
+        if let Some(voice) = self.voices.get_mut(voice) {
+            voice.amplifier.cut();
+        }
     }
 
     fn is_sounding(&self, voice: usize) -> bool {
@@ -107,13 +103,15 @@ impl Instrument for Keyboard {
             } else {
                 voice.playback.play(sound, self.sample_rate, levels);
             }
-            for (frame, &level) in output.iter_mut().zip(&*levels) {
-                let level = limited(level) * voice.fade;
-                *frame = [frame[0] + level * voice.gains[0], frame[1] + level * voice.gains[1]];
-                voice.fade = (voice.fade - voice.fade_step).max(0.0);
+            let frames = &mut [SILENCE; MAX_BLOCK][..levels.len()];
+            for (frame, &level) in frames.iter_mut().zip(&*levels) {
+                let [level] = voice.tilt.pass([limited(level) * GAIN]);
+                *frame = [level; 2];
             }
+            let goes_on = voice.amplifier.add(frames, output);
             let has_run_out = sound.line.is_none() && !voice.playback.goes_on(sound);
-            if voice.fade == 0.0 || has_run_out && !voice.playback.is_held {
+            if !goes_on || has_run_out && !voice.playback.is_held {
+                voice.amplifier.rest();
                 voice.note = None;
             }
         }

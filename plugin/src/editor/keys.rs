@@ -1,9 +1,9 @@
 //! The keyboard on the screen.
 
-use bellows_engine::{Event, Keys};
-use egui::{Align2, FontId, Pos2, Rect, Sense, Ui, vec2};
+use bellows_engine::{Event, Exchange, Keys};
+use egui::{Align2, EventFilter, FontId, Key, Pos2, Rect, Response, Sense, Ui, vec2};
 
-use super::theme::{BRASS, DARK_BRASS, DARK_LEATHER, IVORY};
+use super::theme::{BRASS, DARK_BRASS, DARK_LEATHER, IVORY, VERDIGRIS};
 
 /// C-1 to C-8.
 const RANGE: std::ops::RangeInclusive<u8> = 24..=108;
@@ -14,14 +14,24 @@ const BLACK_SIZE: egui::Vec2 = vec2(0.62, 0.6);
 /// At the far end of a key; the near end gives full velocity.
 const SOFTEST: f32 = 0.45;
 
-#[derive(Default)]
+const MIDDLE_C: u8 = 60;
+const CURSOR_RADIUS: f32 = 3.5;
+
 pub struct Keyboard {
     /// A part and a key.
     held: Option<(usize, u8)>,
+    /// The key that the arrows have chosen, and that Enter plays.
+    cursor: u8,
+}
+
+impl Default for Keyboard {
+    fn default() -> Self {
+        Self { held: None, cursor: MIDDLE_C }
+    }
 }
 
 impl Keyboard {
-    pub fn show(&mut self, ui: &mut Ui, part: usize, send: impl Fn(usize, Event)) {
+    pub fn show(&mut self, ui: &mut Ui, part: usize, exchange: &Exchange) {
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::drag());
         let response = response.accessible_name("Keyboard");
         let keys = layout(rect);
@@ -32,19 +42,27 @@ impl Keyboard {
         };
         let pressed =
             response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on()).and_then(under);
+        let pressed = pressed.or(self.typed(ui, &response));
         let wanted = pressed.map(|(key, _)| (part, key));
         if wanted != self.held {
             if let Some((part, key)) = std::mem::replace(&mut self.held, wanted) {
-                send(part, Event::NoteOff(Keys::one(0, key)));
+                exchange.audition(part, Event::NoteOff(Keys::one(0, key)));
             }
             if let Some((key, depth)) = pressed {
-                send(part, Event::NoteOn { channel: 0, key, velocity: egui::lerp(SOFTEST..=1.0, depth) });
+                exchange.audition(
+                    part,
+                    Event::NoteOn { channel: 0, key, velocity: egui::lerp(SOFTEST..=1.0, depth) },
+                );
             }
         }
         for (key, shape) in keys {
             let resting = if is_black(key) { DARK_LEATHER } else { IVORY };
-            let colour = if self.held == Some((part, key)) { BRASS } else { resting };
+            let is_down = self.held == Some((part, key)) || exchange.holds_key(part, key);
+            let colour = if is_down { BRASS } else { resting };
             ui.painter().rect_filled(shape.shrink2(vec2(0.5, 0.0)), 2.0, colour);
+            if response.has_focus() && key == self.cursor {
+                ui.painter().circle_filled(shape.lerp_inside(vec2(0.5, 0.7)), CURSOR_RADIUS, VERDIGRIS);
+            }
             if key % OCTAVE == 0 {
                 let name = format!("C{}", key / OCTAVE - 1);
                 ui.painter().text(
@@ -56,6 +74,22 @@ impl Keyboard {
                 );
             }
         }
+    }
+
+    /// The key that Enter holds down, and how near its front.
+    fn typed(&mut self, ui: &Ui, response: &Response) -> Option<(u8, f32)> {
+        if !response.has_focus() {
+            return None;
+        }
+        let filter = EventFilter { horizontal_arrows: true, ..EventFilter::default() };
+        ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
+        ui.input(|input| {
+            let step = if input.modifiers.shift { OCTAVE } else { 1 };
+            let [down, up] =
+                [Key::ArrowLeft, Key::ArrowRight].map(|key| step * u8::from(input.key_pressed(key)));
+            self.cursor = (self.cursor + up - down).clamp(*RANGE.start(), *RANGE.end());
+            input.key_down(Key::Enter).then_some((self.cursor, 1.0))
+        })
     }
 }
 

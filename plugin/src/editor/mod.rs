@@ -3,6 +3,7 @@
 mod browser;
 mod controls;
 mod fonts;
+mod header;
 mod keys;
 mod monitor;
 mod parts;
@@ -15,8 +16,9 @@ mod tests;
 mod text;
 mod theme;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
+use bellows_engine::lock;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::LogicalSize;
 use nice_plug::prelude::ResizeHint;
@@ -41,10 +43,6 @@ pub struct Window {
     restored_size: Option<egui::Vec2>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 pub fn create(title: &str, params: Arc<BellowsParams>, buses: usize) -> Option<EguiEditor<Window>> {
     let resize =
         ResizeHint::resizable().with_min_logical_size(LogicalSize::new(SMALLEST_SIZE.x, SMALLEST_SIZE.y));
@@ -61,14 +59,21 @@ impl NiceEguiApp for Window {
         theme::apply(&context);
         // Kept with the window and not with us: it refers to the plugin, which owns us.
         context.data_mut(|data| data.insert_temp(egui::Id::NULL, host));
-        let saved = self.params.window.lock().ok().and_then(|size| *size);
+        let saved = *lock(&self.params.window);
         self.restored_size = saved.map(|size| egui::Vec2::from(size).clamp(SMALLEST_SIZE, LARGEST_SIZE));
+        // The host's own shortcuts would zoom as well.
+        context.options_mut(|options| options.zoom_with_keyboard = false);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         let Some(host) = ui.data(|data| data.get_temp::<GuiContext>(egui::Id::NULL)) else { return };
-        if let Some(size) = self.restored_size.take() {
+        // A size is in zoomed points, so it waits for the zoom.
+        let zoom = header::nearest_zoom(*lock(&self.params.zoom));
+        if ui.zoom_factor() != zoom {
+            self.restored_size.get_or_insert(ui.viewport_rect().size());
+            ui.set_zoom_factor(zoom);
+        } else if let Some(size) = self.restored_size.take() {
             ui.send_viewport_cmd(egui::ViewportCommand::InnerSize(size));
         }
         if !ui.text_edit_focused() {
@@ -84,8 +89,6 @@ impl NiceEguiApp for Window {
     }
 
     fn resized(&mut self, size: WindowSize) {
-        if let Ok(mut saved) = self.params.window.lock() {
-            *saved = Some([size.logical.width as f32, size.logical.height as f32]);
-        }
+        *lock(&self.params.window) = Some([size.logical.width as f32, size.logical.height as f32]);
     }
 }

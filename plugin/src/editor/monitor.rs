@@ -9,9 +9,9 @@ use std::thread::{self, JoinHandle};
 
 use bellows_core::{
     Block, Controls, Curve, CurveKind, Document, InstrumentSetup, LoadError, MAX_BLOCK, Note, Portrait,
-    SILENCE, Song, SongSetup,
+    SILENCE, Song, SongSetup, Stepper,
 };
-use bellows_engine::guarded;
+use bellows_engine::{frames_in, guarded};
 
 use super::lock;
 
@@ -22,7 +22,7 @@ pub const TRACE_FRAMES: usize = 1024;
 pub const COLUMNS: usize = 256;
 const COLUMN_FRAMES: usize = 2 * TRACE_FRAMES;
 /// If the playhead is further ahead than this, the copy jumps there.
-const LONGEST_CATCH_UP: f64 = 0.5;
+const LONGEST_CATCH_UP: usize = RATE as usize / 2;
 /// The pictured note is held for two thirds of these blocks.
 const NOTE_BLOCKS: usize = 144;
 const HELD_BLOCKS: usize = NOTE_BLOCKS * 2 / 3;
@@ -146,7 +146,7 @@ struct Understudy {
     song: Box<dyn Song>,
     buses: Vec<Block>,
     recent: Vec<VecDeque<f32>>,
-    time: f64,
+    stepper: Stepper,
 }
 
 impl Understudy {
@@ -159,15 +159,16 @@ impl Understudy {
             song,
             buses: vec![[SILENCE; MAX_BLOCK]; buses],
             recent: vec![VecDeque::new(); buses],
-            time: 0.0,
+            stepper: Stepper::new(RATE),
         })
     }
 
     fn watch(&mut self, time: f64) -> (Vec<Vec<f32>>, f32) {
-        if !(0.0..LONGEST_CATCH_UP).contains(&(time - self.time)) {
-            self.jump(time - COLUMN_FRAMES as f64 / f64::from(RATE));
+        let frame = frame_at(time);
+        if frame.checked_sub(self.stepper.frame).is_none_or(|ahead| ahead > LONGEST_CATCH_UP) {
+            self.stepper.jump(&mut *self.song, frame.saturating_sub(COLUMN_FRAMES));
         }
-        self.play(((time - self.time).max(0.0) * f64::from(RATE)) as usize);
+        self.play(frame - self.stepper.frame);
         let timeline = self.song.timeline();
         let (length, repeat) = (timeline.seconds(), timeline.loop_seconds().filter(|&seconds| seconds > 0.0));
         let folded = repeat
@@ -177,35 +178,24 @@ impl Understudy {
     }
 
     fn peaks(&mut self, column: usize) -> Vec<f32> {
-        self.jump(self.song.timeline().seconds() * column as f64 / COLUMNS as f64);
+        let frame = frame_at(self.song.timeline().seconds() * column as f64 / COLUMNS as f64);
+        self.stepper.jump(&mut *self.song, frame);
         self.play(COLUMN_FRAMES);
         self.recent.iter().map(peak).collect()
     }
 
-    fn jump(&mut self, time: f64) {
-        self.time = time.max(0.0);
-        self.song.seek(self.time, 1.0);
-    }
-
-    fn play(&mut self, mut frames: usize) {
-        while frames > 0 {
-            let due =
-                self.song.next_event().map_or(f64::INFINITY, |event| (event - self.time) * f64::from(RATE));
-            if due < 1.0 {
-                self.song.step(1.0);
-                continue;
-            }
-            let count = frames.min(MAX_BLOCK).min(due as usize);
-            self.buses.iter_mut().for_each(|bus| bus[..count].fill(SILENCE));
-            self.song.render(&mut self.buses, count);
-            for (trace, bus) in self.recent.iter_mut().zip(&self.buses) {
+    fn play(&mut self, frames: usize) {
+        self.stepper.play(&mut *self.song, &mut self.buses, frames, |buses, count| {
+            for (trace, bus) in self.recent.iter_mut().zip(buses) {
                 trace.extend(bus[..count].iter().map(|[left, right]| left.midpoint(*right)));
                 trace.drain(..trace.len().saturating_sub(TRACE_FRAMES));
             }
-            self.time += count as f64 / f64::from(RATE);
-            frames -= count;
-        }
+        });
     }
+}
+
+fn frame_at(seconds: f64) -> usize {
+    frames_in(seconds, RATE) as usize
 }
 
 /// What the format can tell of an instrument, followed by how one note of it sounds.

@@ -1,6 +1,6 @@
 //! The sixteen parts: which is chosen, what it plays and how.
 
-use bellows_core::Document;
+use bellows_core::{Document, SoundSource};
 use bellows_engine::PARTS;
 use bellows_engine::project::Bank;
 use egui::{Button, ComboBox, Grid, RichText, ScrollArea, Ui, vec2};
@@ -153,13 +153,16 @@ impl Part<'_> {
     fn source(&self, ui: &mut Ui) {
         let Some((document, instrument)) = self.instrument() else { return };
         let (number, chosen) = (self.number, self.desk.view.project.parts[self.number].source.as_ref());
+        let name = |source: &SoundSource| format!("{}: {}", source.chip, source.voice);
+        let in_use = chosen
+            .and_then(|id| document.sound_sources(instrument).into_iter().find(|source| source.id == *id));
         let shown =
-            if chosen.is_some() { "Another chip" } else { &document.info().instruments[instrument].kind };
+            in_use.as_ref().map_or_else(|| document.info().instruments[instrument].kind.clone(), name);
         ui.colored_label(theme::DUST, "Chip");
         let menu = ComboBox::from_id_salt("source").width(CHOICE_WIDTH).truncate().selected_text(shown);
         let choices = menu.show_ui(ui, |ui| {
             let others = document.sound_sources(instrument).into_iter();
-            let others = others.map(|source| (format!("{}: {}", source.chip, source.voice), Some(source.id)));
+            let others = others.map(|source| (name(&source), Some(source.id)));
             for (name, id) in [(NATURAL.to_owned(), None)].into_iter().chain(others) {
                 if ui.selectable_label(id.as_ref() == chosen, name).clicked() {
                     self.desk.load(move |session| session.set_part_source(number, id));

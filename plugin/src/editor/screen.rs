@@ -3,10 +3,10 @@
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use bellows_engine::project::{Bank, ChannelMix, Embedded};
+use bellows_core::RhythmRom;
+use bellows_engine::project::{ChannelMix, Embedded};
 use bellows_engine::{Session, View};
 use egui::{Align, Button, CentralPanel, Key, Layout, Panel, RichText, Ui};
 use nice_plug::prelude::ParamSetter;
@@ -17,11 +17,11 @@ use super::monitor::{Monitor, Subject, Wish};
 use super::parts::Part;
 use super::song::SongPanel;
 use super::text::TextEditor;
-use super::{controls, lock, picture, theme};
+use super::{controls, header, lock, picture, theme};
 use crate::params::BellowsParams;
 
-const DEMO_NAME: &str = "Demo song.fur";
 const SOUNDFONT_EXTENSION: &str = "sf2";
+const ROM_EXTENSIONS: [&str; 2] = ["bin", "rom"];
 const SIDE_WIDTH: f32 = 226.0;
 const PART_HEIGHT: f32 = 140.0;
 const KNOBS_WIDTH: f32 = 206.0;
@@ -60,12 +60,20 @@ impl Desk<'_> {
     pub fn load(&self, job: impl FnOnce(&Session) + Send + 'static) {
         self.params.worker().run(job);
         self.is_loading.set(true);
+        self.mark_as_changed();
+    }
+
+    pub fn is_loading(&self) -> bool {
+        self.is_loading.get()
+    }
+
+    pub fn mark_as_changed(&self) {
         self.has_edits.set(true);
     }
 
     pub fn set_channel(&self, channel: usize, mix: ChannelMix) {
         self.params.session().set_channel(channel, mix);
-        self.has_edits.set(true);
+        self.mark_as_changed();
     }
 }
 
@@ -98,7 +106,7 @@ impl Screen {
             instrument: part.instrument().map(|(document, number)| Subject(Arc::clone(document), number)),
         });
 
-        Panel::top("header").show(ui, |ui| header(ui, &desk));
+        Panel::top("header").show(ui, |ui| header::show(ui, &desk));
         Panel::bottom("part").resizable(false).show(ui, |ui| self.part_panel(ui, &part));
         Panel::left("files").default_size(SIDE_WIDTH).show(ui, |ui| self.files(ui, &desk));
         Panel::right("instruments").default_size(SIDE_WIDTH).show(ui, |ui| part.instruments(ui));
@@ -118,13 +126,15 @@ impl Screen {
             ui.label(RichText::new(error).monospace().color(ui.visuals().error_fg_color));
             ui.separator();
         }
+        for problem in desk.view.soundfont_problem.iter().chain(&desk.view.rhythm_rom_problem) {
+            ui.colored_label(ui.visuals().warn_fg_color, problem);
+        }
         let Some(editor) = &mut self.text else {
             return SongPanel { desk, sights: &self.monitor.sights(), buses: self.buses }.show(ui);
         };
-        match (editor.show(ui), editor.part) {
-            (Some(files), Some(part)) => desk.load(move |session| session.open_part_files(part, files)),
-            (Some(files), None) => desk.load(move |session| session.open_files(files)),
-            (None, _) => {}
+        if let Some(text) = editor.show(ui) {
+            let (part, instrument) = (editor.part, editor.instrument);
+            desk.load(move |session| session.edit_instrument(part, instrument, &text));
         }
     }
 
@@ -146,23 +156,18 @@ impl Screen {
                 ui.vertical(|ui| part.knobs(ui));
             },
         );
-        let exchange = part.desk.params.session().exchange();
-        self.keyboard.show(ui, part.number, |part, event| exchange.audition(part, event));
+        self.keyboard.show(ui, part.number, part.desk.params.session().exchange());
         ui.add_space(4.0);
     }
 
     fn text_switch(&mut self, ui: &mut Ui, part: &Part) {
-        let project = &part.desk.view.project;
-        let source = match project.parts[part.number].bank {
-            _ if !part.instrument().is_some_and(|(document, _)| TextEditor::can_edit(&**document)) => None,
-            Bank::File => project.parts[part.number].file.as_ref().map(|file| (file, Some(part.number))),
-            Bank::Song => project.file.as_ref().map(|file| (file, None)),
-            _ => None,
-        };
+        let editable =
+            part.instrument().filter(|(document, number)| document.instrument_text(*number).is_some());
         let button = Button::new("Edit text").selected(self.text.is_some());
-        if (source.is_some() || self.text.is_some()) && ui.add(button).clicked() {
-            let source = source.filter(|_| self.text.is_none());
-            self.text = source.and_then(|(file, part)| TextEditor::new(file, part));
+        if (editable.is_some() || self.text.is_some()) && ui.add(button).clicked() {
+            let opened = editable.filter(|_| self.text.is_none());
+            self.text =
+                opened.and_then(|(document, number)| TextEditor::new(&**document, part.number, number));
         }
     }
 
@@ -209,58 +214,23 @@ impl Screen {
         (self.last_chosen, self.text) = (Some(path.clone()), None);
         let part = self.browses_for_part.then_some(self.part);
         desk.load(move |session| match part {
-            _ if path
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case(SOUNDFONT_EXTENSION)) =>
-            {
-                session.open_soundfont(&path);
-            }
+            _ if has_extension(&path, SOUNDFONT_EXTENSION) => session.open_soundfont(&path),
+            _ if is_rom(&path) => session.open_rhythm_rom(&path),
             Some(part) => session.open_part(part, &path),
             None => session.open(&path),
         });
     }
 }
 
-fn header(ui: &mut Ui, desk: &Desk) {
-    let Desk { params, setter, view, .. } = *desk;
-    ui.add_space(ui.spacing().item_spacing.y);
-    ui.horizontal(|ui| {
-        theme::logo(ui);
-        ui.add_space(SIDE_WIDTH / 2.0 - 16.0);
-        if ui.button("Load the demo song").clicked() {
-            desk.load(|session| session.open_bytes(DEMO_NAME, bellows_furnace::demo_song()));
-        }
-        if ui.add_enabled(view.project.file.is_some(), Button::new("Unload")).clicked() {
-            desk.load(Session::close);
-        }
-        let path = path_of(view.project.file.as_ref()).map(Path::to_owned);
-        if ui.add_enabled(path.is_some(), Button::new("Reload")).clicked()
-            && let Some(path) = path
-        {
-            desk.load(move |session| session.open(&path));
-        }
-        let mut watches = params.watch.load(Ordering::Relaxed);
-        if ui.checkbox(&mut watches, "Reload when saved").changed() {
-            params.watch.store(watches, Ordering::Relaxed);
-            desk.has_edits.set(true);
-        }
-        if view.project.soundfont.is_some() && ui.button("Remove SoundFont").clicked() {
-            desk.load(Session::close_soundfont);
-        }
-        if desk.is_loading.get() {
-            ui.spinner();
-        }
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            for (label, param) in [("Gain", &params.gain), ("Tuning", &params.tuning)] {
-                controls::number(ui, setter, param, 0.1);
-                ui.colored_label(theme::DUST, label);
-            }
-            controls::switch(ui, setter, &params.midi_output, "MIDI out");
-        });
-    });
-    ui.add_space(2.0);
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
-fn path_of(file: Option<&Embedded>) -> Option<&Path> {
+fn is_rom(path: &Path) -> bool {
+    ROM_EXTENSIONS.iter().any(|extension| has_extension(path, extension))
+        && path.metadata().is_ok_and(|file| RhythmRom::check_length(file.len()).is_ok())
+}
+
+pub fn path_of(file: Option<&Embedded>) -> Option<&Path> {
     file?.path.as_ref().map(Path::new)
 }

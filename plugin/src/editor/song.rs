@@ -49,7 +49,7 @@ impl SongPanel<'_> {
         let facts: Vec<&str> = [&info.format].into_iter().chain(&info.chips).map(String::as_str).collect();
         ui.add(egui::Label::new(RichText::new(facts.join("  ·  ")).color(DUST).size(11.0)).truncate());
         let (shown, more) = info.warnings.split_at(info.warnings.len().min(SHOWN_WARNINGS));
-        for warning in shown.iter().chain(&view.soundfont_problem) {
+        for warning in shown {
             ui.colored_label(ui.visuals().warn_fg_color, warning);
         }
         if !more.is_empty() {

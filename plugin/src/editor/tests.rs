@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bellows_core::Document;
-use bellows_engine::project::{Embedded, Project};
+use bellows_engine::project::{Bank, Embedded, Project};
 use bellows_engine::{Files, HostTime, Layout};
 use bellows_furnace::file::{ChipId, Module, write_song};
 use egui_kittest::Harness;
@@ -149,6 +149,58 @@ fn instrument_text_is_loaded_as_it_is_typed() {
     editor.run_steps(4);
     click(&mut editor, &params, "Edit text");
     editor.get_by_label_contains("nonsense");
+}
+
+#[test]
+fn a_built_in_instrument_is_edited_as_the_parts_own_file() {
+    let (params, host) = (Arc::<BellowsParams>::default(), Host::default());
+    params.session().set_part_bank(0, Bank::OutOfPhase);
+    let mut editor = editor(&params, &host);
+    click(&mut editor, &params, "Edit text");
+    editor.get_by_label("Instrument text").focus();
+    editor.step();
+    editor.get_by_label("Instrument text").type_text("\n# mine");
+    editor.run_steps(4);
+    click(&mut editor, &params, "Edit text");
+    let view = params.session().view();
+    assert_eq!(view.project.parts[0].bank, Bank::File);
+    assert!(view.parts[0].instruments.as_ref().unwrap().instrument_text(0).unwrap().contains("# mine"));
+}
+
+#[test]
+fn tab_reaches_the_keys_and_arrows_and_enter_play_them() {
+    let (params, host) = (Arc::<BellowsParams>::default(), Host::default());
+    let mut engine = params.session().activate(Layout { sample_rate: 48_000, buses: 1 });
+    let mut editor = editor(&params, &host);
+    let reaches_keys = (0..100).any(|_| {
+        editor.key_press(egui::Key::Tab);
+        editor.run_steps(2);
+        editor.get_by_label("Keyboard").is_focused()
+    });
+    assert!(reaches_keys);
+    editor.key_press(egui::Key::ArrowRight);
+    editor.key_down(egui::Key::Enter);
+    editor.run_steps(2);
+    engine.process(HostTime::default(), &params.settings(|_| true), 64, std::iter::empty(), |_, _| {});
+    assert!(params.session().exchange().holds_key(0, 61));
+}
+
+#[test]
+fn a_rom_is_chosen_like_a_song_and_the_zoom_is_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("song.fur"), song("Kept")).unwrap();
+    std::fs::write(folder.path().join("drums.BIN"), [0x11; 8192]).unwrap();
+    let (params, host) = (Arc::<BellowsParams>::default(), Host::default());
+    params.session().open(&folder.path().join("song.fur"));
+    let mut editor = editor(&params, &host);
+    click(&mut editor, &params, "drums.BIN");
+    editor.get_by_label("Kept");
+    assert!(params.session().view().project.rhythm_rom.is_some());
+    click(&mut editor, &params, "Remove ROM");
+    assert!(params.session().view().project.rhythm_rom.is_none());
+    click(&mut editor, &params, "Zoom");
+    click(&mut editor, &params, "200 %");
+    assert_eq!(*params.zoom.lock().unwrap(), 2.0);
 }
 
 #[test]

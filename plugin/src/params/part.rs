@@ -6,6 +6,8 @@ use bellows_core::{ACCENTS, MIDI_CHANNELS};
 use bellows_engine::{Event, KeyboardSettings, PartSettings, PressureTarget, voices_of_part};
 use nice_plug::prelude::*;
 
+use super::number;
+
 pub const LAST_INSTRUMENT: i32 = 255;
 const LAST_OUTPUT: i32 = 16;
 const WIDEST_INTERVAL: i32 = 48;
@@ -152,7 +154,7 @@ impl PartParams {
 
     /// `tuning` is in semitones.
     pub fn settings(&self, tuning: f32) -> PartSettings {
-        let level = self.level.value();
+        let level = number(&self.level);
         PartSettings {
             keyboard: KeyboardSettings {
                 instrument: self.instrument.value() as usize,
@@ -166,11 +168,11 @@ impl PartParams {
                 voices: self.voices.value() as usize,
                 authentic: self.authentic.value(),
                 mono: self.mono.value(),
-                glide: self.glide.value() / MILLISECONDS,
-                attack: self.attack.value() / MILLISECONDS,
-                release: self.release.value() / MILLISECONDS,
-                brightness: self.brightness.value() / PERCENT,
-                accents: self.accents.each_ref().map(|accent| accent.amount.value() / PERCENT),
+                glide: number(&self.glide) / MILLISECONDS,
+                attack: number(&self.attack) / MILLISECONDS,
+                release: number(&self.release) / MILLISECONDS,
+                brightness: number(&self.brightness) / PERCENT,
+                accents: self.accents.each_ref().map(|accent| number(&accent.amount) / PERCENT),
                 pressure: match self.aftertouch.value() {
                     Aftertouch::Vibrato => PressureTarget::Vibrato,
                     Aftertouch::Brightness => PressureTarget::Brightness,
@@ -181,7 +183,7 @@ impl PartParams {
                 tick_rate: self.tick_rate.value() as f32,
             },
             level: if level > LOWEST_LEVEL { util::db_to_gain(level) } else { 0.0 },
-            pan: self.pan.value() / PERCENT,
+            pan: number(&self.pan) / PERCENT,
             bus: self.output.value() as usize,
         }
     }

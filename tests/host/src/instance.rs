@@ -1,18 +1,21 @@
-//! The main thread's side of a plugin: loading, state and parameters.
+//! The main thread's side of a plugin: loading, state, parameters and the editor.
 
 use std::ffi::{CStr, CString};
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use bellows_engine::lock;
 use bellows_engine::project::Project;
 use bellows_engine::project::preset::plugin_state;
 use clack_extensions::audio_ports::PluginAudioPorts;
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
+use crate::callbacks::Callbacks;
 use crate::{MAX_FRAMES, Processor};
 
 pub const STEREO: &CStr = c"bellows.stereo";
@@ -26,7 +29,7 @@ pub struct Change {
     pub value: f64,
 }
 
-pub struct Instance(PluginInstance<()>);
+pub struct Instance(PluginInstance<Callbacks>);
 
 impl Instance {
     pub fn new(bundle: &Path, id: &CStr) -> Result<Self> {
@@ -35,7 +38,7 @@ impl Instance {
         let entry = unsafe { PluginEntry::load(bundle) };
         let entry = entry.with_context(|| format!("cannot load {}", bundle.display()))?;
         let host = HostInfo::new("Bellows headless host", "Bellows", "", env!("CARGO_PKG_VERSION"))?;
-        Ok(Self(PluginInstance::new(|()| (), |()| (), &entry, id, &host)?))
+        Ok(Self(PluginInstance::new(|()| Callbacks::default(), |_| (), &entry, id, &host)?))
     }
 
     pub fn activate(&mut self, sample_rate: u32) -> Result<Processor> {
@@ -45,7 +48,7 @@ impl Instance {
             min_frames_count: 1,
             max_frames_count: MAX_FRAMES as u32,
         };
-        Ok(Processor::new(self.0.activate(|(), ()| (), configuration)?, sample_rate, outputs as usize))
+        Ok(Processor::new(self.0.activate(|_, ()| (), configuration)?, sample_rate, outputs as usize))
     }
 
     pub fn deactivate(&mut self, processor: Processor) {
@@ -107,6 +110,34 @@ impl Instance {
         let params = self.extension::<PluginParams>()?;
         let value = params.text_to_value(&self.0.plugin_handle(), id, &CString::new(text)?);
         Ok(Change { id, value: value.with_context(|| format!("{name} cannot be {text}"))? })
+    }
+
+    /// Opens the editor inside an X11 window, which must outlive it.
+    pub fn open_editor(&mut self, parent: u32, scale: f64) -> Result<()> {
+        let gui = self.extension::<PluginGui>()?;
+        let plugin = self.0.plugin_handle();
+        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        gui.set_scale(&plugin, scale)?;
+        // SAFETY: an X11 window is a number, for which the server reports errors.
+        #[expect(unsafe_code)]
+        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into())) }?;
+        Ok(gui.show(&plugin)?)
+    }
+
+    /// One turn of the host's event loop.
+    pub fn serve_editor(&mut self) -> Result<()> {
+        self.0.call_on_main_thread_callback();
+        if let Some(size) = self.0.access_shared_handler(|callbacks| lock(&callbacks.wanted_size).take()) {
+            self.extension::<PluginGui>()?.set_size(&self.0.plugin_handle(), size)?;
+        }
+        Ok(())
+    }
+
+    pub fn close_editor(&mut self) -> Result<()> {
+        let gui = self.extension::<PluginGui>()?;
+        gui.hide(&self.0.plugin_handle())?;
+        gui.destroy(&self.0.plugin_handle());
+        Ok(())
     }
 
     fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&mut self) -> Result<E> {

@@ -1,6 +1,7 @@
 //! A headless CLAP host. An [`Instance`] is a plugin as the main thread sees it; activating it gives
 //! a [`Processor`], which may move to another thread and plays by its [`Transport`].
 
+mod callbacks;
 mod instance;
 mod processor;
 mod transport;

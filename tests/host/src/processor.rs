@@ -7,6 +7,7 @@ use clack_host::events::event_types::{
 };
 use clack_host::prelude::*;
 
+use crate::callbacks::Callbacks;
 use crate::{Change, Transport};
 
 /// The largest block.
@@ -37,7 +38,7 @@ pub struct Processor {
     pub block_sizes: Vec<usize>,
     /// What came from the MIDI output, each with its frame.
     pub received: Vec<(usize, [u8; 3])>,
-    plugin: PluginAudioProcessor<()>,
+    plugin: PluginAudioProcessor<Callbacks>,
     sample_rate: f64,
     blocks_done: usize,
     /// Frames processed so far.
@@ -51,7 +52,11 @@ pub struct Processor {
 }
 
 impl Processor {
-    pub(crate) fn new(plugin: StoppedPluginAudioProcessor<()>, sample_rate: u32, outputs: usize) -> Self {
+    pub(crate) fn new(
+        plugin: StoppedPluginAudioProcessor<Callbacks>,
+        sample_rate: u32,
+        outputs: usize,
+    ) -> Self {
         Self {
             transport: Transport::default(),
             block_sizes: vec![512],
@@ -67,7 +72,7 @@ impl Processor {
         }
     }
 
-    pub(crate) fn into_stopped(self) -> StoppedPluginAudioProcessor<()> {
+    pub(crate) fn into_stopped(self) -> StoppedPluginAudioProcessor<Callbacks> {
         self.plugin.into_stopped()
     }
 

@@ -49,15 +49,20 @@ pub struct Pass {
     pub accumulator: Accumulator,
 }
 
-impl Workbench {
-    pub const EMPTY: Self = Self {
-        first_lanes: [Lane::EMPTY; _],
-        firsts: [[0; _]; _],
-        lane: Lane::EMPTY,
-        others: [[0; _]; _],
-        output: [0; _],
-    };
+impl Default for Workbench {
+    #[inline]
+    fn default() -> Self {
+        Self {
+            first_lanes: [Lane::EMPTY; _],
+            firsts: [[0; _]; _],
+            lane: Lane::EMPTY,
+            others: [[0; _]; _],
+            output: [0; _],
+        }
+    }
+}
 
+impl Workbench {
     /// Moves the channels on, and gives `put` the number and samples of each that is heard, in order.
     pub fn render<const TICK: u32>(
         &mut self,
@@ -96,7 +101,7 @@ impl Workbench {
             ([0; SIDE_BY_SIDE], [0; SIDE_BY_SIDE], 0, SIDE_BY_SIDE);
         for (&index, place) in group.iter().zip(&mut places) {
             let channel = &mut channels[index];
-            let has_loop = channel.feedback % 8 != 0 && !channel.operators[0].is_silent();
+            let has_loop = !channel.feedback.is_multiple_of(8) && !channel.operators[0].is_silent();
             (*place, loops, plain) =
                 if has_loop { (loops, loops + 1, plain) } else { (plain - 1, loops, plain - 1) };
             let (lane, signal) = (&mut self.first_lanes[*place], &mut self.firsts[*place]);

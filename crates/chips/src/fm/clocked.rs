@@ -65,7 +65,7 @@ impl<F: Family<LEVELS>, const LEVELS: usize> Chip for Clocked<F, LEVELS> {
                 return Rendered::Silence { samples };
             }
             let samples = block.open(samples);
-            family.render(workbench.get_or_insert_with(|| Workbench::EMPTY), block);
+            family.render(workbench.get_or_insert_default(), block);
             family.pass(samples);
             Rendered::Block
         });

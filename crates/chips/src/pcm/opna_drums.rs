@@ -78,6 +78,11 @@ const DRUMS: [(usize, f32, &[Ingredient]); 6] = [
     ),
 ];
 
+/// The frames of each drum. They follow each other in the ROM, and fill it.
+pub fn opna_drum_lengths() -> [usize; 6] {
+    DRUMS.map(|(frames, ..)| frames)
+}
+
 /// Kick, snare, cymbal, hi-hat, tom and rim shot. Allocates.
 pub fn opna_drums() -> [Vec<i16>; 6] {
     DRUMS.map(|(frames, rate, ingredients)| {

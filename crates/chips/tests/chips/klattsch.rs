@@ -41,7 +41,8 @@ impl Chip for Steered {
         let (quality, most) = match address / 2 {
             0 => return speaker.gains = [share; 2],
             1 => {
-                return speaker.cue = Some(Cue { wait: 99 * u32::from(value), samples: 50, goal: vowel(&[]) });
+                return speaker.cue =
+                    Some(Cue { wait: 99 * u32::from(value), samples: 50, goal: vowel(&[]) });
             }
             2 => (Pitch, 2000.0),
             3 => (Voicing, 1.0),

@@ -62,6 +62,9 @@ pub struct Options {
     /// Play MIDI, Note as Sequence and TSE3 songs on this SoundFont instead of the built-in sounds
     #[arg(long, value_name = "FILE.sf2", conflicts_with_all = ["note", "midi", "instrument"])]
     pub soundfont: Option<PathBuf>,
+    /// Take the YM2608's drums from this image of its 8 KB rhythm ROM instead of the synthesised ones
+    #[arg(long, value_name = "FILE")]
+    pub rom: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -4,10 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use bellows_core::{Block, Document, SongSetup, Timeline};
+use bellows_core::{Block, Document, RhythmRom, SongSetup, Timeline};
 use bellows_engine::{
     Engine, Event, Exchange, HostTime, Layout, MAX_CHANNELS, Settings, SoundFont, SyncMode, VOICES, Voices,
-    frames_in, open_soundfont,
+    frames_in, open_rhythm_rom, open_soundfont,
 };
 
 use super::Options;
@@ -20,6 +20,7 @@ const SECONDS_PER_MINUTE: f64 = 60.0;
 pub struct Extras {
     midi: Option<Performance>,
     soundfont: Option<SoundFont>,
+    rom: Option<RhythmRom>,
 }
 
 impl Extras {
@@ -30,6 +31,7 @@ impl Extras {
         Ok(Self {
             midi: named(options.midi.as_deref(), read_midi)?,
             soundfont: named(options.soundfont.as_deref(), |path| Ok(open_soundfont(path)?))?,
+            rom: named(options.rom.as_deref(), |path| Ok(open_rhythm_rom(path)?))?,
         })
     }
 }
@@ -52,6 +54,8 @@ pub struct Take {
 
 impl Take {
     pub fn new(document: &dyn Document, options: &Options, extras: &Extras) -> Result<Self> {
+        let fitted = extras.rom.as_ref().and_then(|rom| document.with_rhythm_rom(rom));
+        let document = fitted.as_deref().unwrap_or(document);
         let info = document.info();
         crate::check_subsong(info, options.subsong)?;
         let plays_keys = extras.midi.is_some()

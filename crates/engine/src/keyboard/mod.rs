@@ -219,6 +219,9 @@ impl Keyboard {
                 _ => {}
             }
         }
+        if number == ALL_SOUND_OFF && is_meant && self.listens_to(sender) {
+            voices.cut_tails();
+        }
         voices.let_go(Keys::default(), |voice| match voice.hold {
             Hold::Key => Hold::Key,
             _ => self.hold_without_key(voice),

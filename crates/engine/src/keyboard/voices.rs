@@ -102,6 +102,10 @@ impl Voices {
         self.retain(|voice| !keys.contains(voice.channel, voice.key));
     }
 
+    pub(super) fn cut_tails(&mut self) {
+        self.instrument.cut_tails();
+    }
+
     /// Tells the instrument of every change in what `controls_of` gives for the notes that sound.
     pub(super) fn control(&mut self, mut controls_of: impl FnMut(&mut Voice) -> Controls) {
         self.free_the_silent();
@@ -115,9 +119,9 @@ impl Voices {
         }
     }
 
-    /// How many notes a key or the pedal holds.
-    pub(crate) fn held(&self) -> usize {
-        self.slots.iter().filter(|voice| voice.hold >= Hold::Pedal).count()
+    /// The key of each note that a key or the pedal holds.
+    pub(crate) fn held_keys(&self) -> impl Iterator<Item = u8> {
+        self.slots.iter().filter(|voice| voice.hold >= Hold::Pedal).map(|voice| voice.key)
     }
 
     pub(crate) fn render(&mut self, output: &mut [Frame]) {

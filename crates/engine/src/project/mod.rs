@@ -15,8 +15,9 @@ pub use self::part::{Bank, PartSetup};
 pub use self::reference::Reference;
 use crate::PARTS;
 
-/// Version 1 had one keyboard and no SoundFont, which is what the defaults of the later fields say.
-pub const VERSION: u64 = 2;
+/// Version 1 had one keyboard and no SoundFont, and 2 no ROM, which is what the defaults of the later
+/// fields say.
+pub const VERSION: u64 = 3;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -28,12 +29,14 @@ pub struct Project {
     pub parts: [PartSetup; PARTS],
     /// What General MIDI songs play on, in place of the built-in sounds.
     pub soundfont: Option<Reference>,
+    /// The YM2608's drums, in place of the synthesised ones.
+    pub rhythm_rom: Option<Reference>,
 }
 
 impl Default for Project {
     fn default() -> Self {
         let parts = std::array::from_fn(|part| PartSetup { enabled: part == 0, ..PartSetup::default() });
-        Self { file: None, subsong: 0, channels: Vec::new(), parts, soundfont: None }
+        Self { file: None, subsong: 0, channels: Vec::new(), parts, soundfont: None, rhythm_rom: None }
     }
 }
 
@@ -74,6 +77,10 @@ impl Project {
         let mut json = serde_json::json!(self);
         json["version"] = VERSION.into();
         json
+    }
+
+    pub fn from_text(text: &str) -> Result<Self, LoadError> {
+        Self::from_json(&serde_json::from_str(text).map_err(|error| damaged(&error))?)
     }
 
     pub fn from_json(json: &Value) -> Result<Self, LoadError> {

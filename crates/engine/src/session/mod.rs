@@ -3,6 +3,8 @@
 
 mod banks;
 mod parts;
+mod references;
+mod text;
 mod view;
 
 use std::path::Path;
@@ -14,11 +16,12 @@ use serde_json::Value;
 use self::banks::BuiltIn;
 pub use self::view::{PartView, View};
 use crate::project::{ChannelMix, Embedded, Project};
-use crate::soundfont::open_referenced;
 use crate::{Engine, Exchange, Files, Layout, Loaded, MAX_CHANNELS, load, open};
 
 /// Players are made for this until the host has chosen, so that a file that cannot play is refused.
 const TRIAL_LAYOUT: Layout = Layout { sample_rate: 44_100, buses: 1 };
+const FAULT_WHILE_PLAYING: &str =
+    "Playing ran into a fault in Bellows, and has stopped. Load a file to go on.";
 
 pub struct Session {
     built_in: BuiltIn,
@@ -29,7 +32,8 @@ pub struct Session {
     exchange: Arc<Exchange>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Goes on after a panic on another thread, which has been reported there.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -48,7 +52,11 @@ impl Session {
     }
 
     pub fn view(&self) -> View {
-        lock(&self.view).clone()
+        let mut view = lock(&self.view);
+        if self.exchange.take_fault() {
+            view.error = Some(FAULT_WHILE_PLAYING.to_owned());
+        }
+        view.clone()
     }
 
     pub fn exchange(&self) -> &Arc<Exchange> {
@@ -83,7 +91,7 @@ impl Session {
         self.adopt(&files.name.clone(), || load(files).map(Some));
     }
 
-    /// Goes back to no song. The parts and the SoundFont stay.
+    /// Goes back to no song. The parts, the SoundFont and the ROM stay.
     pub fn close(&self) {
         self.adopt("the default instruments", || Ok(None));
     }
@@ -91,23 +99,6 @@ impl Session {
     pub fn select_subsong(&self, subsong: usize) {
         let name = self.view().file_name().to_owned();
         self.change_song(&name, |view| view.project.subsong = subsong);
-    }
-
-    /// General MIDI songs play on this SoundFont from now on. It is also how a missing one is located.
-    pub fn open_soundfont(&self, path: &Path) {
-        match open_referenced(path) {
-            Ok((soundfont, reference)) => self.change_song(&name_of(path), |view| {
-                (view.soundfont, view.soundfont_problem) = (Some(soundfont.clone()), None);
-                view.project.soundfont = Some(reference.clone());
-            }),
-            Err(error) => self.report(&name_of(path), &error),
-        }
-    }
-
-    pub fn close_soundfont(&self) {
-        self.change_song("the General MIDI set", |view| {
-            (view.soundfont, view.soundfont_problem, view.project.soundfont) = (None, None, None);
-        });
     }
 
     /// Quick enough for an editor's own thread.
@@ -120,16 +111,28 @@ impl Session {
         }
     }
 
-    pub fn save(&self) -> Value {
+    /// The state as JSON.
+    pub fn save_text(&self) -> String {
         let view = self.view();
-        view.unreadable_state.map_or_else(|| view.project.to_json(), Arc::unwrap_or_clone)
+        view.unreadable_state.map_or_else(|| view.project.to_json().to_string(), |text| text.to_string())
     }
 
-    /// Reads only a SoundFont from disk. A state that cannot be played is reported, and kept for the next save.
+    /// A kept state that is not JSON comes as a string.
+    pub fn save(&self) -> Value {
+        let text = self.save_text();
+        serde_json::from_str(&text).unwrap_or(Value::String(text))
+    }
+
     pub fn restore(&self, state: &Value) {
+        self.restore_text(&state.to_string());
+    }
+
+    /// Reads only a SoundFont and a ROM from disk. A state that cannot be played is reported, and kept
+    /// for the next save.
+    pub fn restore_text(&self, state: &str) {
         let layout = lock(&self.layout);
         let chips = &self.built_in.chips;
-        let mut view = match Project::from_json(state) {
+        let mut view = match Project::from_text(state) {
             Ok(project) => match project.file.as_ref().map(|file| load(file.unpack()?)).transpose() {
                 Ok(loaded) => {
                     View::new(project, chips).with_document(loaded.map(|loaded| loaded.document), chips)
@@ -137,35 +140,20 @@ impl Session {
                 Err(error) => self.without_document(View::new(project, chips), &error),
             },
             Err(error) => View {
-                unreadable_state: Some(Arc::new(state.clone())),
+                unreadable_state: Some(state.into()),
                 ..self.without_document(View::new(Project::default(), chips), &error)
             },
         };
         self.load_parts(&mut view);
-        self.find_soundfont(&mut view);
-        match *layout {
+        self.find_references(&mut view);
+        self.replace_all(view, *layout);
+    }
+
+    fn replace_all(&self, view: View, layout: Option<Layout>) {
+        match layout {
             Some(layout) => self.install_all(view, layout),
             None => self.show(view),
         }
-    }
-
-    /// The project's reference stays as it is, whatever is found.
-    fn find_soundfont(&self, view: &mut View) {
-        let Some(saved) = &view.project.soundfont else { return };
-        let before = self.view();
-        if before.project.soundfont.as_ref() == Some(saved) && before.soundfont_problem.is_none() {
-            view.soundfont = before.soundfont;
-            return;
-        }
-        let (soundfont, problem) = match open_referenced(Path::new(&saved.path)) {
-            Ok((soundfont, found)) if found.hash == saved.hash => (Some(soundfont), None),
-            Ok((soundfont, _)) => {
-                (Some(soundfont), Some("it has changed since the project was saved".to_owned()))
-            }
-            Err(error) => (None, Some(format!("{error}; the built-in sounds play instead"))),
-        };
-        view.soundfont = soundfont;
-        view.soundfont_problem = problem.map(|problem| format!("SoundFont {}: {problem}", saved.path));
     }
 
     /// `change` is tried on a copy first.
@@ -207,8 +195,7 @@ impl Session {
     fn install(&self, view: &View, layout: Option<Layout>) -> Result<(), LoadError> {
         let tried = layout.unwrap_or(TRIAL_LAYOUT);
         let song = view.song(tried)?;
-        let voices_of =
-            |part: usize| Ok((part, view.parts[part].voices(part, &view.project.parts[part], tried)?));
+        let voices_of = |part: usize| Ok((part, view.voices(part, tried)?));
         let parts: Vec<_> =
             view.parts_of_song().into_iter().map(voices_of).collect::<Result<_, LoadError>>()?;
         self.show(view.clone());
@@ -255,7 +242,7 @@ impl Session {
         self.exchange.set_routes(|channel| project.bus_of(channel));
     }
 
-    fn report(&self, name: &str, error: &LoadError) {
+    pub(crate) fn report(&self, name: &str, error: &LoadError) {
         lock(&self.view).error = Some(format!("{name}: {error}"));
     }
 }

@@ -76,10 +76,10 @@ impl Session {
 
     /// Sends the voices of the parts that do not depend on the project's file.
     pub(super) fn install_other_parts(&self, view: &mut View, layout: Layout) {
-        for (part, (setup, shown)) in view.project.parts.iter().zip(&mut view.parts).enumerate() {
-            if setup.bank != Bank::Song {
-                let voices = shown.voices(part, setup, layout);
-                let voices = voices.inspect_err(|error| shown.error = Some(error.to_string()));
+        for part in 0..PARTS {
+            if view.project.parts[part].bank != Bank::Song {
+                let voices = view.voices(part, layout);
+                let voices = voices.inspect_err(|error| view.parts[part].error = Some(error.to_string()));
                 self.exchange.send_part(part, voices.unwrap_or(None));
             }
         }
@@ -118,11 +118,12 @@ impl Session {
         change: impl FnOnce(&mut PartSetup, &mut PartView, &View) -> Result<(), LoadError>,
     ) {
         let layout = lock(&self.layout);
-        let before = self.view();
-        let Some(mut setup) = before.project.parts.get(part).cloned() else { return };
-        let mut shown = before.parts[part].clone();
-        let changed = change(&mut setup, &mut shown, &before);
-        match changed.and_then(|()| shown.voices(part, &setup, layout.unwrap_or(TRIAL_LAYOUT))) {
+        let mut wanted = self.view();
+        let Some(mut setup) = wanted.project.parts.get(part).cloned() else { return };
+        let mut shown = wanted.parts[part].clone();
+        let changed = change(&mut setup, &mut shown, &wanted);
+        (wanted.project.parts[part], wanted.parts[part]) = (setup.clone(), shown.clone());
+        match changed.and_then(|()| wanted.voices(part, layout.unwrap_or(TRIAL_LAYOUT))) {
             Ok(voices) => {
                 if layout.is_some() {
                     self.exchange.send_part(part, voices);

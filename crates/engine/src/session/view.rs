@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use bellows_core::{Document, LoadError, Song, SongSetup};
-use serde_json::Value;
+use bellows_core::{Document, LoadError, RhythmRom, Song, SongSetup};
 
-use crate::project::{Bank, PartSetup, Project};
+use crate::project::{Bank, Project};
 use crate::{Layout, PARTS, SoundFont, Voices, guarded, voices_of_part};
 
 /// What plays, as an editor shows it.
@@ -22,9 +21,12 @@ pub struct View {
     pub error: Option<String>,
     /// Names the project's SoundFont if it is missing, or is not the one that was saved.
     pub soundfont_problem: Option<String>,
+    /// The same for its ROM.
+    pub rhythm_rom_problem: Option<String>,
     pub(super) soundfont: Option<SoundFont>,
+    pub(super) rhythm_rom: Option<RhythmRom>,
     /// A state that could not be understood. It is saved as it came, until something else is loaded.
-    pub(super) unreadable_state: Option<Arc<Value>>,
+    pub(super) unreadable_state: Option<Arc<str>>,
 }
 
 #[derive(Clone, Default)]
@@ -33,20 +35,6 @@ pub struct PartView {
     pub instruments: Option<Arc<dyn Document>>,
     /// Why the part is silent.
     pub error: Option<String>,
-}
-
-impl PartView {
-    pub(super) fn voices(
-        &self,
-        part: usize,
-        setup: &PartSetup,
-        layout: Layout,
-    ) -> Result<Option<Voices>, LoadError> {
-        let (source, count) = (setup.source.as_deref(), voices_of_part(part));
-        let instruments = self.instruments.as_deref().filter(|_| setup.enabled);
-        let make = |document| guarded(|| Voices::on_source(document, source, layout.sample_rate, count));
-        instruments.map(make).transpose()
-    }
 }
 
 impl View {
@@ -59,7 +47,9 @@ impl View {
             parts: Default::default(),
             error: None,
             soundfont_problem: None,
+            rhythm_rom_problem: None,
             soundfont: None,
+            rhythm_rom: None,
             unreadable_state: None,
         };
         view.with_document(None, default)
@@ -90,11 +80,31 @@ impl View {
         };
         let setup = SongSetup { sample_rate: layout.sample_rate, buses: layout.buses, quick_jumps: true };
         let subsong = self.project.subsong.min(document.info().subsongs.len() - 1);
-        let song = guarded(|| match &self.soundfont {
+        let song = self.make(document, |document| match &self.soundfont {
             Some(soundfont) => soundfont.song(document, subsong, &setup),
             None => document.song(subsong, &setup),
         });
         song.map(Some)
+    }
+
+    pub(super) fn voices(&self, part: usize, layout: Layout) -> Result<Option<Voices>, LoadError> {
+        let setup = &self.project.parts[part];
+        let (source, count) = (setup.source.as_deref(), voices_of_part(part));
+        let instruments = self.parts[part].instruments.as_deref().filter(|_| setup.enabled);
+        let voices = |document: &dyn Document| Voices::on_source(document, source, layout.sample_rate, count);
+        instruments.map(|document| self.make(document, voices)).transpose()
+    }
+
+    /// Makes a player from a document as the user's ROM has it.
+    fn make<Player>(
+        &self,
+        document: &dyn Document,
+        make: impl FnOnce(&dyn Document) -> Result<Player, LoadError>,
+    ) -> Result<Player, LoadError> {
+        guarded(|| {
+            let fitted = self.rhythm_rom.as_ref().and_then(|rom| document.with_rhythm_rom(rom));
+            make(fitted.as_deref().unwrap_or(document))
+        })
     }
 
     pub(super) fn file_name(&self) -> &str {

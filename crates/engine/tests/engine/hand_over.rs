@@ -60,6 +60,27 @@ fn samples_that_are_not_finite_never_leave() {
 }
 
 #[test]
+fn the_guard_passes_loud_sound_untouched_and_turns_down_what_is_louder() {
+    let heard = |level: f32, block: usize| {
+        let mut song = Clicks::new(&[60.0]);
+        song.drone = level;
+        let (mut rig, _) = Rig::with_song(song);
+        rig.engine.guard_output();
+        rig.blocks = vec![block];
+        let mut audio = rig.run(1000);
+        rig.send(Clicks::droning(0.5));
+        audio.extend(rig.run(3 * crate::rig::RATE));
+        audio.iter().map(|frame| frame[1]).collect::<Vec<_>>()
+    };
+    for (level, expected) in [(3.99, 3.99), (-8.0, -2.0), (4000.0, 0.004), (f32::MAX, 0.0)] {
+        let audio = heard(level, 500);
+        assert!((audio[999] - expected).abs() < 1e-6, "{level} gives {}", audio[999]);
+        assert!(audio.iter().all(|sample| sample.abs() <= 4.0) && audio.last() == Some(&0.5));
+        assert!(audio == heard(level, 7));
+    }
+}
+
+#[test]
 fn abandoned_players_are_silent_until_new_ones_come() {
     let (mut rig, _) = Rig::with_song(Clicks::droning(1.0));
     rig.run(100);

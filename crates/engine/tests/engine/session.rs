@@ -94,3 +94,22 @@ fn a_worker_loads_while_the_host_processes_nothing() {
     }
     assert_eq!(worker.session().view().document.unwrap().info().title, "Three");
 }
+
+#[test]
+fn a_panic_on_the_worker_is_an_error_and_the_next_load_works() {
+    let worker = bellows_engine::Worker::new(Session::new(bellows_furnace::default_instruments().into()));
+    let finish = || {
+        while worker.is_busy() {
+            std::thread::yield_now();
+        }
+        worker.session().view()
+    };
+    worker.run(|_| panic!("on purpose"));
+    assert!(finish().error.unwrap().contains("a fault in Bellows: on purpose"));
+    worker.run(|session| session.open_bytes("demo.fur", bellows_furnace::demo_song()));
+    let view = finish();
+    assert!(view.document.is_some() && view.error.is_none());
+
+    worker.session().activate(Layout { sample_rate: 48_000, buses: 1 }).abandon_players();
+    assert!(finish().error.unwrap().contains("has stopped"));
+}

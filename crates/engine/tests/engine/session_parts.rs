@@ -188,3 +188,84 @@ fn a_soundfont_is_kept_by_reference_and_named_when_missing_or_changed() {
     without.close_soundfont();
     assert!(song(&without) == built_in && without.view().project.soundfont.is_none());
 }
+
+#[test]
+fn a_rhythm_rom_is_kept_by_reference_and_named_when_missing_or_changed() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, moved) = (folder.path().join("drums.bin"), folder.path().join("moved.bin"));
+    let mut module = Module::new(&[ChipId::Ym2608]);
+    *module.subsongs[0].channels[9].pattern_mut(0) = bellows_furnace::notation::pattern("C-4").unwrap();
+    let song = |session: &Session| rig_of(session).run(RATE / 10);
+    let session = new_session();
+    session.open_bytes("kick.fur", write_song(&module));
+    let synthesised = song(&session);
+
+    fs::write(&path, [0; 8000]).unwrap();
+    session.open_rhythm_rom(&path);
+    assert!(session.view().error.unwrap().contains("8000 bytes instead of 8192"));
+    assert!(song(&session) == synthesised);
+
+    fs::write(&path, [0x44, 0x33, 0xcc, 0xbb].repeat(2048)).unwrap();
+    session.open_rhythm_rom(&path);
+    let own = song(&session);
+    assert!(audible_length(&own) > 0 && own != synthesised);
+    assert!(song(&restored(&session)) == own && restored(&session).view().rhythm_rom_problem.is_none());
+
+    fs::rename(&path, &moved).unwrap();
+    let without = restored(&session);
+    let problem = without.view().rhythm_rom_problem.unwrap();
+    assert!(problem.contains("drums.bin") && problem.contains("no such file"), "{problem}");
+    assert!(song(&without) == synthesised && without.save() == session.save());
+    without.open_rhythm_rom(&moved);
+    assert!(song(&without) == own && without.view().rhythm_rom_problem.is_none());
+    without.close_rhythm_rom();
+    assert!(song(&without) == synthesised && without.view().project.rhythm_rom.is_none());
+
+    fs::write(&path, [1; 8192]).unwrap();
+    assert!(restored(&session).view().rhythm_rom_problem.unwrap().contains("has changed"));
+}
+
+#[test]
+fn instrument_text_is_edited_in_a_document_a_parts_file_and_the_built_in_bank() {
+    use bellows_out_of_phase::file::{self, File, MIDDLE_C, Note, NoteValue, Source, Track};
+    let sine = |loudness: f32| {
+        format!(
+            "instrument ( loudness {loudness}; oscillator : sine ( loudness envelope ( points ( delay 0 level 1 sustainpoint 1; ); ); ); )"
+        )
+    };
+    let document = File {
+        instruments: vec![Source::new("first", sine(0.3)), Source::new("second", sine(0.1))],
+        tracks: vec![Track::new("tune", "second", [Note::new(MIDDLE_C, NoteValue::Half)])],
+        ..File::default()
+    };
+    let document = file::write(&document).unwrap();
+    let peak = |session: &Session, key: &[(usize, bellows_engine::Event)]| {
+        let mut rig = rig_of(session);
+        (rig.settings.parts[0].keyboard.instrument, rig.playing) = (1, key.is_empty());
+        let audio = rig.play(RATE / 10, key);
+        audio.iter().chain(&rig.second_bus).fold(0.0, |peak, frame| frame[0].max(peak))
+    };
+    let key = [(0, on(60))];
+    let (song, own, built_in) = (new_session(), new_session(), new_session());
+    song.open_bytes("song.oop", document.clone());
+    own.open_part_files(
+        0,
+        bellows_engine::Files { name: "own.oop".into(), bytes: document, ..Default::default() },
+    );
+    built_in.set_part_bank(0, Bank::OutOfPhase);
+    built_in.edit_instrument(0, 1, &sine(0.1));
+    assert_eq!(built_in.view().project.parts[0].file.as_ref().unwrap().name, "Reed Organ.txt");
+
+    for (session, instrument, key) in [(&song, 1, &[][..]), (&own, 1, &key), (&built_in, 0, &key)] {
+        let before = peak(session, key);
+        session.edit_instrument(0, instrument, &sine(0.2));
+        for bad in ["instrument ( nonsense; )", "TEMPO 120 1920: A3"] {
+            session.edit_instrument(0, instrument, bad);
+            assert!(session.view().error.is_some());
+        }
+        let reopened = restored(session);
+        assert!((peak(&reopened, key) / before - 2.0).abs() < 0.01);
+        let instruments = reopened.view().parts[0].instruments.clone().unwrap();
+        assert_eq!(instruments.instrument_text(instrument), Some(sine(0.2).as_str()));
+    }
+}

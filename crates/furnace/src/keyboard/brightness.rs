@@ -27,10 +27,12 @@ impl Brightness {
             (Nes | GameBoy, ChannelRole::Pulse) => duty(0, 2, 3),
             (Vrc6, ChannelRole::Pulse) => duty(0, 7, 7),
             (Vera, _) => duty(63, 60, 63),
-            (C64, _) if instrument.c64.cutoff_macro_is_absolute => {
+            (C64, _) if instrument.c64.to_filter && instrument.c64.cutoff_macro_is_absolute => {
                 (Steer::of(CUTOFF_MACRO, instrument.c64.cutoff.into(), MAX_CUTOFF), MAX_CUTOFF as f32 / 2.0)
             }
-            (_, ChannelRole::Wave) => (Steer::of(MacroKind::Wave, 0, last_wave), last_wave as f32),
+            (_, ChannelRole::Wave) if last_wave > 0 => {
+                (Steer::of(MacroKind::Wave, 0, last_wave), last_wave as f32)
+            }
             _ => return Self::default(),
         };
         Self([Some(only), None, None, None])
@@ -47,6 +49,11 @@ impl Brightness {
             ));
         }
         Some(knob)
+    }
+
+    /// What is left for a filter to do: everything, where the chip has nothing to move.
+    pub fn tilt(self, brightness: f32) -> f32 {
+        if self.0.iter().all(Option::is_none) { brightness } else { 0.0 }
     }
 
     pub fn commands(self, brightness: f32) -> impl Iterator<Item = Command> {

@@ -1,13 +1,14 @@
 //! Plays instruments from MIDI. Each voice has chips of its own, so that a note starts its macros on
 //! its own sample, and notes share no envelope, LFO or noise.
 
-mod amplifier;
 mod brightness;
 pub mod homes;
 
 use std::sync::Arc;
 
-use bellows_core::{Block, Controls, Frame, Instrument, InstrumentSetup, MAX_BLOCK, Note, SILENCE};
+use bellows_core::{
+    Amplifier, Block, Controls, Frame, Instrument, InstrumentSetup, MAX_BLOCK, Note, SILENCE, Tilt,
+};
 
 use crate::command::{Command, Tone};
 use crate::drivers::{self, Setup};
@@ -15,7 +16,6 @@ use crate::file::{Chip, KEY_C4, Module, Patchbay};
 use crate::sequencer::conductor::{Conductor, usable_rate};
 use crate::unit::Unit;
 use crate::voice::macros;
-use amplifier::Amplifier;
 use brightness::Brightness;
 use homes::{Home, Homes};
 
@@ -51,6 +51,7 @@ struct Sounding {
     part: Part,
     bend: f32,
     brightness: f32,
+    tilt: Tilt,
     tick_rate: f64,
     frames: u64,
     ticks: u64,
@@ -73,6 +74,7 @@ impl Keyboard {
             instruments: song.instruments.iter().map(brightness::steerable).collect(),
             wavetables: song.wavetables.clone(),
             samples: song.samples.clone(),
+            rhythm_rom: song.rhythm_rom.clone(),
             ..Module::new(&[])
         });
         let mut models: Vec<(usize, Box<dyn Unit>)> = Vec::new();
@@ -148,6 +150,11 @@ impl Instrument for Keyboard {
             part,
             bend: controls.bend,
             brightness: controls.brightness,
+            tilt: Tilt::new(
+                self.sample_rate as f32,
+                note.key.into(),
+                part.brightness.tilt(controls.brightness),
+            ),
             tick_rate: self.tick_rate,
             frames: 0,
             ticks: 1,
@@ -161,6 +168,7 @@ impl Instrument for Keyboard {
         let Some(note) = &mut voice.note else { return };
         let (old_bend, old_brightness, knob) = (note.bend, note.brightness, note.part.brightness);
         (note.bend, note.brightness) = (controls.bend, controls.brightness);
+        note.tilt.set(knob.tilt(controls.brightness));
         if controls.bend != old_bend {
             voice.send(Command::Bend(controls.bend));
         }
@@ -225,6 +233,7 @@ impl KeyVoice {
             let frames = output.len().min(MAX_BLOCK).min(to_tick as usize);
             let mut sound: [Block; 1] = [[SILENCE; MAX_BLOCK]];
             unit.render(&mut sound, frames);
+            note.tilt.apply(&mut sound[0][..frames]);
             note.frames += frames as u64;
             let (now, later) = output.split_at_mut(frames);
             output = later;

@@ -1,7 +1,7 @@
 //! Songs made in code, and a transport just large enough to play them.
 #![allow(dead_code, reason = "each test file uses a part")]
 
-use bellows_core::{Block, Frame, MAX_BLOCK, SILENCE, Song, SongSetup};
+use bellows_core::{Block, Frame, MAX_BLOCK, SILENCE, Song, SongSetup, Stepper};
 use bellows_furnace::file::{ChipId, MAX_EFFECTS, Module};
 use bellows_furnace::{notation, song_document};
 
@@ -29,37 +29,26 @@ pub fn write(module: &mut Module, channel: usize, order: u8, text: &str) {
 pub struct Deck {
     pub song: Box<dyn Song>,
     buses: Vec<Block>,
-    frame: usize,
+    stepper: Stepper,
 }
 
 impl Deck {
     pub fn new(module: &Module, buses: usize) -> Self {
         let setup = SongSetup { sample_rate: RATE, buses, quick_jumps: true };
         let song = song_document(module.clone()).unwrap().song(0, &setup).unwrap();
-        Self { song, buses: vec![[SILENCE; MAX_BLOCK]; buses], frame: 0 }
+        Self { song, buses: vec![[SILENCE; MAX_BLOCK]; buses], stepper: Stepper::new(RATE) }
     }
 
     pub fn jump(&mut self, frame: usize) {
-        self.frame = frame;
-        self.song.seek(frame as f64 / f64::from(RATE), 1.0);
+        self.stepper.jump(&mut *self.song, frame);
     }
 
     /// Hands every block of every bus to `hear`. Allocates nothing itself.
     pub fn play(&mut self, frames: usize, block: usize, mut hear: impl FnMut(usize, &[Frame])) {
-        let end = self.frame + frames;
-        while self.frame < end {
-            let due =
-                self.song.next_event().map_or(usize::MAX, |time| (time * f64::from(RATE)).round() as usize);
-            if due <= self.frame {
-                self.song.step(1.0);
-                continue;
-            }
-            let frames = (due.min(end) - self.frame).min(block);
-            self.buses.iter_mut().for_each(|bus| bus[..frames].fill(SILENCE));
-            self.song.render(&mut self.buses, frames);
-            self.buses.iter().enumerate().for_each(|(number, bus)| hear(number, &bus[..frames]));
-            self.frame += frames;
-        }
+        self.stepper.block = block;
+        self.stepper.play(&mut *self.song, &mut self.buses, frames, |buses, frames| {
+            buses.iter().enumerate().for_each(|(number, bus)| hear(number, &bus[..frames]));
+        });
     }
 
     pub fn record(&mut self, frames: usize, block: usize) -> Vec<Vec<Frame>> {

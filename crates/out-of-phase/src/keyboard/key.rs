@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bellows_core::{Controls, Frame, LoadError, Note, SILENCE};
+use bellows_core::{Controls, Frame, LoadError, Note, SILENCE, Tilt};
 
 use crate::instrument::{Accents, Patch};
 use crate::synth::{NoteValues, Rates, Scratch, Surroundings, Voice, add};
@@ -26,6 +26,8 @@ pub struct Key {
     position: usize,
     gain: Frame,
     wanted_gain: Frame,
+    tilt: Tilt,
+    sample_rate: f32,
 }
 
 impl Key {
@@ -40,6 +42,8 @@ impl Key {
             position: 0,
             gain: SILENCE,
             wanted_gain: SILENCE,
+            tilt: Tilt::default(),
+            sample_rate: rates.frames as f32,
         })
     }
 
@@ -54,6 +58,7 @@ impl Key {
         });
         (self.owner, self.held, self.position, self.gain) =
             (Some(owner), true, self.tick.len(), controls.gain);
+        self.tilt = Tilt::new(self.sample_rate, note.key.into(), controls.brightness);
         self.control(controls);
         // In a piece this silence would lie before the beat.
         self.voice.skip(self.voice.ticks_before_sound().min(lead), &surroundings);
@@ -64,6 +69,7 @@ impl Key {
         self.accents = controls.accents.map(f64::from);
         self.voice.set_accents(&self.accents);
         self.wanted_gain = controls.gain;
+        self.tilt.set(controls.brightness);
     }
 
     pub fn release(&mut self) {
@@ -94,6 +100,7 @@ impl Key {
         }
         let surroundings = Surroundings { accents: self.accents, ..*surroundings };
         self.voice.render(&mut self.tick, scratch, &surroundings, !self.held);
+        self.tilt.apply(&mut self.tick);
         let from = std::mem::replace(&mut self.gain, self.wanted_gain);
         let steps = [0, 1].map(|side| (self.gain[side] - from[side]) / self.tick.len() as f32);
         for (frame, count) in self.tick.iter_mut().zip(1_i32..) {

@@ -90,6 +90,12 @@ impl Instrument for Keyboard {
         }
     }
 
+    fn cut_tails(&mut self) {
+        for rank in &mut self.ranks {
+            rank.cut_tail(self.output, &mut self.scratch);
+        }
+    }
+
     fn is_sounding(&self, voice: usize) -> bool {
         self.rank_of(voice).is_some_and(|rank| self.ranks[rank].is_sounding(voice))
     }

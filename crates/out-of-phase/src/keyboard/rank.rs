@@ -29,6 +29,9 @@ pub struct Rank {
     remains: Vec<Frame>,
     remaining: usize,
     fade: Vec<Frame>,
+    /// The fading end of effects that were cut, and how much of it has been given out.
+    tail: Vec<Frame>,
+    tail_position: usize,
 }
 
 impl Rank {
@@ -58,6 +61,8 @@ impl Rank {
             position: 0,
             remains: fade.clone(),
             remaining: 0,
+            tail: fade.clone(),
+            tail_position: fade.len(),
             fade,
         })
     }
@@ -125,7 +130,24 @@ impl Rank {
         }
     }
 
+    /// Like [`Self::cut`], for the effects, unless a note still feeds them.
+    pub fn cut_tail(&mut self, levels: Output, scratch: &mut Scratch) {
+        if !self.awake || self.keys.iter().any(|key| key.owner.is_some()) {
+            return;
+        }
+        let mut ending = std::mem::take(&mut self.fade);
+        ending.fill(SILENCE);
+        self.render(&mut ending, levels, scratch);
+        fade_out(&mut ending);
+        self.fade = std::mem::replace(&mut self.tail, ending);
+        self.effects.reset();
+        self.previous.iter_mut().for_each(|previous| previous.fill(SILENCE));
+        (self.awake, self.position, self.tail_position) = (false, 0, 0);
+    }
+
     pub fn render(&mut self, mut output: &mut [Frame], levels: Output, scratch: &mut Scratch) {
+        add(output, &self.tail[self.tail_position..]);
+        self.tail_position = (self.tail_position + output.len()).min(self.tail.len());
         while !output.is_empty() && (self.position > 0 || self.begin_tick()) {
             let (now, later) = output.split_at_mut(output.len().min(self.tick.len() - self.position));
             let span = self.position..self.position + now.len();

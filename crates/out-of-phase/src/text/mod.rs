@@ -11,7 +11,7 @@ use bellows_core::{Companions, LoadError, decode_text};
 pub use builtin::builtin_instruments;
 
 use crate::document::{Loaded, build_patch};
-use crate::file::{MAX_TEXT_BYTES, Settings, WaveTable};
+use crate::file::{MAX_TEXT_BYTES, Settings, Source, WaveTable};
 use crate::formula::Library;
 use crate::instrument::{Sample, Sounds, begins_an_instrument};
 
@@ -36,7 +36,12 @@ pub fn load(title: &str, bytes: &[u8], companions: &mut dyn Companions) -> Optio
     }
     let patch = build_patch(&text, &mut TextSounds::new(companions), &settings());
     Some(patch.map(|patch| {
-        Loaded::instruments("Out Of Phase instrument", title, settings(), vec![(title.into(), patch)])
+        Loaded::instruments(
+            "Out Of Phase instrument",
+            title,
+            settings(),
+            vec![(Source::new(title, text), patch)],
+        )
     }))
 }
 

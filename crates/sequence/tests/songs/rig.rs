@@ -2,6 +2,7 @@
 
 use bellows_core::{
     Block, Companions, Document, Frame, LoadError, MAX_BLOCK, Message, Place, SILENCE, Song, SongSetup,
+    Stepper,
 };
 
 pub const RATE: usize = 44_100;
@@ -75,12 +76,12 @@ pub fn controls(document: &dyn Document) -> Vec<[u8; 3]> {
 
 pub struct Deck {
     pub song: Box<dyn Song>,
-    frame: usize,
+    stepper: Stepper,
 }
 
 impl Deck {
     pub fn new(song: Box<dyn Song>) -> Self {
-        Self { song, frame: 0 }
+        Self { song, stepper: Stepper::new(RATE as u32) }
     }
 
     pub fn of(document: &dyn Document) -> Self {
@@ -88,30 +89,20 @@ impl Deck {
     }
 
     pub fn jump(&mut self, seconds: f64) {
-        self.frame = (seconds * RATE as f64) as usize;
-        assert_no_alloc::assert_no_alloc(|| self.song.seek(seconds, 1.0));
+        let frame = (seconds * RATE as f64) as usize;
+        assert_no_alloc::assert_no_alloc(|| self.stepper.jump(&mut *self.song, frame));
     }
 
     /// Both buses, played without allocating.
     pub fn play(&mut self, seconds: f64, block: usize) -> [Vec<Frame>; 2] {
         let length = (seconds * RATE as f64) as usize;
-        let (mut takes, end) = ([(); 2].map(|()| Vec::with_capacity(length)), self.frame + length);
+        let mut takes = [(); 2].map(|()| Vec::with_capacity(length));
+        let mut buses: [Block; 2] = [[SILENCE; MAX_BLOCK]; 2];
+        self.stepper.block = block;
         assert_no_alloc::assert_no_alloc(|| {
-            while self.frame < end {
-                let due =
-                    self.song.next_event().map_or(usize::MAX, |time| (time * RATE as f64).round() as usize);
-                if due <= self.frame {
-                    self.song.step(1.0);
-                    continue;
-                }
-                let frames = (due.min(end) - self.frame).min(block);
-                let mut buses: [Block; 2] = [[SILENCE; MAX_BLOCK]; 2];
-                self.song.render(&mut buses, frames);
-                for (take, bus) in takes.iter_mut().zip(&buses) {
-                    take.extend(&bus[..frames]);
-                }
-                self.frame += frames;
-            }
+            self.stepper.play(&mut *self.song, &mut buses, length, |buses, frames| {
+                takes.iter_mut().zip(buses).for_each(|(take, bus)| take.extend(&bus[..frames]));
+            });
         });
         takes
     }

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use assert_no_alloc::assert_no_alloc;
 use bellows_core::{
     Block, Companions, Document, Frame, LoadError, MAX_BLOCK, Message, MidiEvent, SILENCE, Song, SongSetup,
+    Stepper,
 };
 
 pub const RATE: usize = 44_100;
@@ -77,24 +78,15 @@ impl Deck {
     pub fn play(&mut self, seconds: f64) -> Vec<Frame> {
         let length = (seconds * self.rate as f64).round() as usize;
         let mut audio = Vec::with_capacity(length);
+        let mut stepper =
+            Stepper { sample_rate: self.rate as u32, speed: self.speed, block: self.block, frame: self.now };
         assert_no_alloc(|| {
-            while audio.len() < length {
-                let due = self
-                    .song
-                    .next_event()
-                    .map(|time| (time / self.speed * self.rate as f64).round() as usize);
-                if due.is_some_and(|due| due <= self.now) {
-                    self.song.step(self.speed);
-                    while self.song.next_midi().is_some() {}
-                    continue;
-                }
-                let frames = (due.unwrap_or(usize::MAX) - self.now).min(self.block).min(length - audio.len());
-                self.buses.iter_mut().for_each(|bus| bus[..frames].fill(SILENCE));
-                self.song.render(&mut self.buses, frames);
-                audio.extend(&self.buses[self.buses.len() - 1][..frames]);
-                self.now += frames;
-            }
+            stepper.play(&mut *self.song, &mut self.buses, length, |buses, frames| {
+                audio.extend(&buses[buses.len() - 1][..frames]);
+            });
+            while self.song.next_midi().is_some() {}
         });
+        self.now = stepper.frame;
         audio
     }
 

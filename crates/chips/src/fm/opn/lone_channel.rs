@@ -54,7 +54,7 @@ impl OpnChannel {
     pub fn render(&mut self, output: &mut [i16]) {
         let chip = &mut self.0;
         chip.refresh(SPECIAL);
-        let mut workbench = Workbench::EMPTY;
+        let mut workbench = Workbench::default();
         let (mut done, length) = (0, output.len().min(BLOCK));
         while done < length {
             let end = length.min(done + chip.samples_to_event() as usize);
@@ -62,7 +62,7 @@ impl OpnChannel {
             let output = &mut output[done..end];
             output.fill(0);
             workbench.render(&mut chip.channels[SPECIAL..], pass, &mut |_, samples| {
-                output.copy_from_slice(samples)
+                output.copy_from_slice(samples);
             });
             chip.pass((end - done) as u32);
             done = end;

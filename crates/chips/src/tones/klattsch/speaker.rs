@@ -40,7 +40,7 @@ pub struct Cue {
 struct Step {
     samples_left: u32,
     is_heard: bool,
-    phase_step: u32,
+    phase_increment: u32,
     opening: f32,
     /// For the opening and the closing, the radians in a cycle.
     speeds: [f32; 2],
@@ -117,13 +117,14 @@ impl Speaker {
     }
 
     fn rest(&mut self, samples: u32) {
-        self.phase = self.phase.wrapping_add(self.step.phase_step.wrapping_mul(samples));
+        self.phase = self.phase.wrapping_add(self.step.phase_increment.wrapping_mul(samples));
         (self.formants, self.last_level) = Default::default();
     }
 
     #[inline]
     fn ring(&mut self, noise: &[f32], speech: &mut [f32]) {
-        let Step { phase_step, opening, speeds, pulse_level, noise_level, tunings, gains, .. } = self.step;
+        let Step { phase_increment, opening, speeds, pulse_level, noise_level, tunings, gains, .. } =
+            self.step;
         let (mut formants, mut last_level, tilt) = (self.formants, self.last_level, self.sound[Tilt]);
         for (sample, noise) in speech.iter_mut().zip(noise) {
             // The change of the airflow: half a sine as the glottis opens, and a quarter as it closes.
@@ -133,7 +134,7 @@ impl Speaker {
                 angle if angle < PI / 2.0 => -speeds[1] * sine(angle),
                 _ => 0.0,
             };
-            self.phase = self.phase.wrapping_add(phase_step);
+            self.phase = self.phase.wrapping_add(phase_increment);
             let source = pulse * pulse_level + noise * noise_level;
             let ring =
                 |index: usize| formants[index].filter(source, &tunings[index], &[0.0, gains[index], 0.0]);
@@ -173,13 +174,13 @@ impl Speaker {
         let sound = &self.sound;
         let mut wobble = |index: usize, rate: Quality, depth: Quality| {
             let phase = &mut self.wobbles[index];
-            *phase = phase.wrapping_add(phase_step(sound[rate]).wrapping_mul(STEP_SAMPLES));
+            *phase = phase.wrapping_add(phase_increment(sound[rate]).wrapping_mul(STEP_SAMPLES));
             let angle = *phase as i32 as f32 * (TAU / CYCLE);
             sound[depth] * sine(angle.abs()).copysign(angle)
         };
         let (vibrato, tremolo) = (wobble(0, VibratoRate, VibratoDepth), wobble(1, TremoloRate, TremoloDepth));
         let step = &mut self.step;
-        (step.samples_left, step.phase_step) = (STEP_SAMPLES, phase_step(sound[Pitch] + vibrato));
+        (step.samples_left, step.phase_increment) = (STEP_SAMPLES, phase_increment(sound[Pitch] + vibrato));
         // The formants ring on through the silence before a burst.
         step.is_heard = self.cue.is_some() || (0..FORMANTS).any(|formant| sound[Amplitude(formant)] != 0.0);
         if step.is_heard {
@@ -204,7 +205,7 @@ impl Step {
 }
 
 #[inline]
-fn phase_step(hertz: f32) -> u32 {
+fn phase_increment(hertz: f32) -> u32 {
     (hertz * (CYCLE / RATE)) as i64 as u32
 }
 

@@ -2,13 +2,13 @@
 
 use std::marker::PhantomData;
 
-use bellows_chips::pcm::{Interpolation, PcmMixer, opna_drums};
-use bellows_core::Frame;
+use bellows_chips::pcm::{Interpolation, PcmMixer, opna_drum_lengths, opna_drums};
+use bellows_core::{Frame, RhythmRom};
 
 use super::{Channel, Clip, Lane, Model, PanLaw, PcmDriver, Rate, Source, Spec, Storage};
 use crate::command::Command;
 use crate::drivers::{Context, Setup};
-use crate::file::{Instrument, MacroKind, Sample};
+use crate::file::{Instrument, MacroKind, Sample, SampleDepth};
 use crate::voice::rules::{Legato, SlideStart};
 use crate::voice::{Pending, Voice};
 
@@ -98,8 +98,9 @@ impl<H: Host> Model<A_CHANNELS> for AdpcmA<H> {
         if self.has_drums { Clip::default() } else { storage.keep(sample.as_adpcm_a(), None) }
     }
 
-    fn extra_clips(&self, _: &Setup) -> Vec<Clip> {
-        let drums = self.has_drums.then(opna_drums).into_iter().flatten();
+    fn extra_clips(&self, setup: &Setup) -> Vec<Clip> {
+        let drums = || setup.module.rhythm_rom.as_ref().map_or_else(opna_drums, drums_in);
+        let drums = self.has_drums.then(drums).into_iter().flatten();
         drums.map(|frames| Clip { frames, loop_start: None }).collect()
     }
 
@@ -123,6 +124,16 @@ impl<H: Host> Model<A_CHANNELS> for AdpcmA<H> {
         let is_slow = self.has_drums && lane.index >= FIRST_SLOW_DRUM;
         lane.sound.playhead.set_speed(if is_slow { A_SPEED / 2.0 } else { A_SPEED });
     }
+}
+
+fn drums_in(rom: &RhythmRom) -> [Vec<i16>; A_CHANNELS] {
+    let mut bytes = rom.bytes().iter().copied();
+    opna_drum_lengths().map(|frames| {
+        let data = bytes.by_ref().take(frames / 2).collect();
+        let mut drum = Sample { depth: SampleDepth::AdpcmA, data, ..Sample::default() };
+        drum.decode(frames);
+        drum.pcm16.to_vec()
+    })
 }
 
 #[derive(Clone)]

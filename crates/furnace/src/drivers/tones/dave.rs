@@ -96,7 +96,7 @@ impl Driver for DaveDriver {
         match (voice.index.checked_sub(FIRST_SAMPLER), command) {
             (_, Command::Pan { left, right }) => channel.pans = [left >> 2, right >> 2],
             (None, _) | (_, Command::Volume(_)) => {
-                channel.volumes_are_due |= obey_changes(cx, voice, command)
+                channel.volumes_are_due |= obey_changes(cx, voice, command);
             }
             (Some(side), _) => self.feeds[side].obey(cx, voice, command, 1.0, MAX_SAMPLE_PITCH),
         }

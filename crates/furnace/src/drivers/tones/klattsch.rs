@@ -122,7 +122,7 @@ impl Driver for KlattschDriver {
                 channel.change(speaker, kind, |traits| traits.take_effect(kind, effect.value));
             }
             _ if nudge < NUDGES.len() => {
-                channel.nudges[nudge] = Some(f32::from(effect.value) * NUDGES[nudge].1)
+                channel.nudges[nudge] = Some(f32::from(effect.value) * NUDGES[nudge].1);
             }
             _ => return false,
         }

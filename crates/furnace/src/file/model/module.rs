@@ -1,5 +1,7 @@
 //! A whole song file.
 
+use bellows_core::RhythmRom;
+
 use super::{ChipId, Compat, Flags, Groove, Instrument, Sample, Subsong, Wavetable};
 
 /// The newest format that is known, and the one that is written.
@@ -29,6 +31,8 @@ pub struct Module {
     pub instruments: Vec<Instrument>,
     pub wavetables: Vec<Wavetable>,
     pub samples: Vec<Sample>,
+    /// The user's own, and no part of the file. Without it the YM2608's drums are synthesised.
+    pub rhythm_rom: Option<RhythmRom>,
     /// What the user should know about how the file was read.
     pub warnings: Vec<String>,
 }
@@ -55,6 +59,7 @@ impl Module {
             instruments: Vec::new(),
             wavetables: Vec::new(),
             samples: Vec::new(),
+            rhythm_rom: None,
             warnings: Vec::new(),
         }
     }

@@ -7,7 +7,7 @@ use bellows_core::{Companions, Document, LoadError};
 
 use super::{TextSounds, settings};
 use crate::document::{Loaded, build_patch};
-use crate::file::{self, Loop, Playback, WaveTable};
+use crate::file::{self, Loop, Playback, Source, WaveTable};
 use crate::instrument::Sample;
 
 const INSTRUMENTS: [(&str, &str); 6] = [
@@ -39,7 +39,7 @@ pub fn builtin_instruments() -> Box<dyn Document> {
     let mut no_files = NoFiles;
     let mut sounds = TextSounds::new(&mut no_files);
     let patches = INSTRUMENTS.map(|(name, text)| match build_patch(text, &mut sounds, &settings()) {
-        Ok(patch) => (name.into(), patch),
+        Ok(patch) => (Source::new(name, text), patch),
         Err(error) => panic!("{}", error.within(name)),
     });
     Box::new(Loaded::instruments("Built-in instruments", "Bellows", settings(), patches.into()))

@@ -1,6 +1,6 @@
-//! A voice's level after its chip: velocity, volume and pan, and ending the note without a click.
+//! A voice's level after its source: velocity, volume and pan, and ending the note without a click.
 
-use bellows_core::{Frame, SILENCE};
+use crate::{Frame, SILENCE};
 
 /// The time constant with which gain follows a controller.
 const SMOOTHING_SECONDS: f32 = 0.003;
@@ -73,7 +73,17 @@ impl Amplifier {
     }
 
     pub fn cut(&mut self) {
-        self.fade_step = (self.sample_rate * CUT_SECONDS).recip();
+        self.fade_out(CUT_SECONDS);
+    }
+
+    /// Ends the note in this time, unless it is already ending sooner.
+    pub fn fade_out(&mut self, seconds: f32) {
+        self.fade_step = self.fade_step.max((self.sample_rate * seconds).recip());
+    }
+
+    /// The source has run out, so the next note has no level to take over.
+    pub fn rest(&mut self) {
+        self.last = SILENCE;
     }
 
     /// Adds `sound` to `output`, and tells whether the note goes on.

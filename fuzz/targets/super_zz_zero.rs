@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| drop(bellows_fuzz::super_zz_zero(input)));
