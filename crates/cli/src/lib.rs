@@ -15,7 +15,8 @@ use std::process::ExitCode;
 use anyhow::{Error, Result, ensure};
 use bellows_core::Info;
 use bellows_engine::guarded;
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 
 /// Plays tracker songs and their instruments
 #[derive(Parser)]
@@ -31,6 +32,8 @@ enum Command {
     Preset(preset::Options),
     /// Print the value of an Out Of Phase formula
     Eval(eval::Options),
+    /// Print a script that completes this command in a shell
+    Completions { shell: Shell },
 }
 
 impl Command {
@@ -41,6 +44,7 @@ impl Command {
             Self::Export(options) => Vec::from_iter(export::run(&options).err()),
             Self::Preset(options) => Vec::from_iter(preset::run(&options).err()),
             Self::Eval(options) => Vec::from_iter(eval::run(&options).err()),
+            Self::Completions { shell } => Vec::from_iter(print_completions(shell).err()),
         }
     }
 }
@@ -53,6 +57,13 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         writeln!(std::io::stderr(), "bellows: {}", text::lines(&format!("{error:#}"))).ok();
     }
     if errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn print_completions(shell: Shell) -> Result<()> {
+    // The generator would panic on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "bellows", &mut script);
+    Ok(std::io::stdout().write_all(&script)?)
 }
 
 /// A file without songs passes with the default, 0.
