@@ -1,14 +1,21 @@
 //! `cargo xtask`: what cargo cannot do by itself.
 
+mod cargo;
+mod compare;
 mod demo;
+mod install;
+mod package;
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Parser;
 
 const PLUGIN: &str = "bellows-plugin";
+const COMMAND_LINE: &str = "bellows-cli";
+const CLAP_BUNDLE: &str = "Bellows.clap";
+const VST3_BUNDLE: &str = "Bellows.vst3";
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -28,6 +35,24 @@ enum Task {
         #[command(flatten)]
         build: Build,
     },
+    /// Build the bundles and put them in your own CLAP and VST3 folders
+    Install {
+        #[command(flatten)]
+        build: Build,
+    },
+    /// Build an archive of the bundles, the command line, the manual and all licences
+    Package {
+        #[command(flatten)]
+        build: Build,
+    },
+    /// Time Furnace and Bellows on the same songs, and print their ratio for each chip family
+    Compare {
+        /// Your copy of Furnace
+        #[arg(long, value_name = "EXECUTABLE")]
+        furnace: PathBuf,
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
 }
 
 #[derive(clap::Args)]
@@ -37,10 +62,21 @@ struct Build {
     debug: bool,
 }
 
+impl Build {
+    fn arguments(&self) -> Vec<String> {
+        Vec::from_iter((!self.debug).then(|| "--release".to_owned()))
+    }
+}
+
 fn main() -> ExitCode {
     let done = match Task::parse() {
         Task::Bundle { build } => bundle(&build).map(drop),
         Task::Demo { file, output, build } => run_demo(file.as_deref(), &output, &build),
+        Task::Install { build } => bundle(&build).and_then(|bundled| install::install(&bundled)),
+        Task::Package { build } => run_package(&build),
+        // Only a release build is worth timing.
+        Task::Compare { .. } if cfg!(debug_assertions) => cargo::run_again_in_release(),
+        Task::Compare { furnace, files } => compare::compare(&furnace, &files),
     };
     done.inspect_err(|error| eprintln!("xtask: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
@@ -48,22 +84,21 @@ fn main() -> ExitCode {
 fn run_demo(file: Option<&Path>, output: &Path, build: &Build) -> Result<()> {
     // Before bundling, which is slow and changes the working directory.
     let (loaded, output) = (demo::load(file)?, std::path::absolute(output)?);
-    demo::bounce(&bundle(build)?, &loaded, &output)
+    demo::bounce(&bundle(build)?.join(CLAP_BUNDLE), &loaded, &output)
 }
 
-/// Returns the CLAP bundle.
+fn run_package(build: &Build) -> Result<()> {
+    let bundled = bundle(build)?;
+    nice_plug_xtask::build(&[COMMAND_LINE.to_owned()], &build.arguments())?;
+    let profile = bundled.with_file_name(if build.debug { "debug" } else { "release" });
+    package::package(&bundled, &profile.join(format!("bellows{}", std::env::consts::EXE_SUFFIX)))
+}
+
+/// Returns the folder of the bundles.
 fn bundle(build: &Build) -> Result<PathBuf> {
-    std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
-    let arguments = Vec::from_iter((!build.debug).then(|| "--release".to_owned()));
-    nice_plug_xtask::build(&[PLUGIN.to_owned()], &arguments)?;
-    let target = target_directory()?;
-    nice_plug_xtask::bundle(&target, PLUGIN, &arguments, false)?;
-    Ok(target.join("bundled/Bellows.clap"))
-}
-
-fn target_directory() -> Result<PathBuf> {
-    let metadata =
-        Command::new(env!("CARGO")).args(["metadata", "--no-deps", "--format-version=1"]).output()?;
-    let metadata: serde_json::Value = serde_json::from_slice(&metadata.stdout)?;
-    metadata["target_directory"].as_str().map(PathBuf::from).context("cargo names no target directory")
+    std::env::set_current_dir(cargo::workspace())?;
+    nice_plug_xtask::build(&[PLUGIN.to_owned()], &build.arguments())?;
+    let target = cargo::target_directory()?;
+    nice_plug_xtask::bundle(&target, PLUGIN, &build.arguments(), false)?;
+    Ok(target.join("bundled"))
 }
