@@ -3,10 +3,10 @@
 
 use std::hint::black_box;
 use std::path::PathBuf;
-use std::time::Instant;
 
 use bellows_engine::project::Bank;
 use bellows_engine::{Engine, Event, HostTime, Keys, Layout, Session, Settings};
+use cpu_time::ThreadTime;
 
 const LAYOUT: Layout = Layout { sample_rate: 44_100, buses: 1 };
 const BLOCK_FRAMES: usize = 256;
@@ -24,7 +24,7 @@ fn measure(engine: &mut Engine, settings: &Settings, events: &[Event]) -> f64 {
         let mut due = events;
         for seconds in &mut quickest {
             let events = std::mem::take(&mut due).iter().map(|&event| (0, event));
-            let start = Instant::now();
+            let start = ThreadTime::now();
             engine.process(host, settings, BLOCK_FRAMES, events, |_, buses| {
                 black_box(buses);
             });
