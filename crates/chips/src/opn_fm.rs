@@ -7,7 +7,7 @@ use bellows_core::{Frame, SILENCE, Sink};
 
 use crate::block::Block;
 use crate::fm::opn::Opn;
-use crate::fm::{Accumulator, BLOCK, Workbench};
+use crate::fm::{Accumulator, BLOCK};
 use crate::{Chip, SAMPLE_UNIT};
 
 const CHANNELS: usize = 6;

@@ -9,7 +9,7 @@ use bellows_core::{Frame, Sink, vectorized};
 
 use crate::block::Block;
 use crate::fm::opn::Opn;
-use crate::fm::{Accumulator, BLOCK, Waveform, Workbench};
+use crate::fm::{Accumulator, BLOCK, Waveform};
 use crate::latch::{Latch, Rendered};
 use crate::{Chip, SAMPLE_UNIT, bit};
 

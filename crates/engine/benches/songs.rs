@@ -79,10 +79,15 @@ fn main() -> Result<(), LoadError> {
         songs.push(song);
     }
     let median = |of: fn(&Costs) -> f64| percentile(songs.iter().map(of), 0.5);
-    println!("Median song: {:.1} ms, {:.1} MB", median(|song| song.load_milliseconds), median(|song| song.megabytes));
+    println!(
+        "Median song: {:.1} ms, {:.1} MB",
+        median(|song| song.load_milliseconds),
+        median(|song| song.megabytes)
+    );
     let light = songs.iter().filter(|song| song.slow_block_percent < BLOCK_TARGET_PERCENT).count();
     println!("99.9th percentile block under {BLOCK_TARGET_PERCENT} %: {light} of {} songs", songs.len());
-    let all_jumps = percentile(songs.iter().flat_map(|song| song.jump_milliseconds.iter().copied()), SLOW_JUMP);
+    let all_jumps =
+        percentile(songs.iter().flat_map(|song| song.jump_milliseconds.iter().copied()), SLOW_JUMP);
     let quick = songs.iter().filter(|song| slow_jump(song) < JUMP_TARGET_MILLISECONDS).count();
     println!("99th percentile jump: {all_jumps:.2} ms; under {JUMP_TARGET_MILLISECONDS} ms in {quick} songs");
     Ok(())

@@ -139,7 +139,7 @@ impl Filtered<VOICES> for Klattsch {
             for levels in block.iter_mut().filter(|_| most > KNEE) {
                 let sum: f32 = levels[..self.count].iter().map(|level| level[side]).sum();
                 if sum.abs() > KNEE {
-                    for level in &mut levels {
+                    for level in &mut *levels {
                         level[side] *= softened(sum) / sum;
                     }
                 }
