@@ -20,7 +20,6 @@ mod slot;
 mod wave;
 
 pub use algorithm::Accumulator;
-pub use channel::Workbench;
 pub use wave::Waveform;
 
 /// The most samples that are computed at once.
