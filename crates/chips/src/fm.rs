@@ -5,6 +5,7 @@
 //! of samples in between.
 
 mod algorithm;
+mod awake;
 mod channel;
 mod clocked;
 mod detune;
@@ -17,6 +18,7 @@ pub mod opm;
 pub mod opn;
 mod rhythm;
 mod slot;
+mod sway;
 mod wave;
 
 pub use algorithm::Accumulator;

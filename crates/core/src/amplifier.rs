@@ -1,6 +1,6 @@
 //! A voice's level after its source: velocity, volume and pan, and ending the note without a click.
 
-use crate::{Frame, SILENCE};
+use crate::{Frame, SILENCE, mix_of, scaled};
 
 /// The time constant with which gain follows a controller.
 const SMOOTHING_SECONDS: f32 = 0.003;
@@ -88,6 +88,14 @@ impl Amplifier {
 
     /// Adds `sound` to `output`, and tells whether the note goes on.
     pub fn add(&mut self, sound: &[Frame], output: &mut [Frame]) -> bool {
+        if self.gain == self.target
+            && self.residue_left == 0.0
+            && self.fade_step == 0.0
+            && self.tail.is_none()
+        {
+            self.add_steadily(sound, output);
+            return true;
+        }
         let smoothing = (self.sample_rate * SMOOTHING_SECONDS).recip();
         let residue_step = (self.sample_rate * CUT_SECONDS).recip();
         for (frame, sound) in output.iter_mut().zip(sound) {
@@ -106,6 +114,14 @@ impl Amplifier {
             }
         }
         true
+    }
+
+    fn add_steadily(&mut self, sound: &[Frame], output: &mut [Frame]) {
+        let (gain, frames) = (self.gain, sound.len().min(output.len()));
+        for (frame, &sound) in output.iter_mut().zip(sound) {
+            *frame = mix_of(&[*frame, scaled(sound, gain)]);
+        }
+        self.last = sound[..frames].last().map_or(self.last, |&sound| scaled(sound, gain));
     }
 
     fn has_died(&mut self, level: f32) -> bool {

@@ -7,7 +7,8 @@ use bellows_core::vectorized;
 
 use super::BLOCK;
 use super::algorithm::{Accumulator, Algorithm, PAIR_IN_SERIES};
-use super::operator::{Lane, Operator};
+use super::operator::{Lane, Operator, fall_asleep};
+use super::sway::Sway;
 use super::wave::{Rounding, Tables};
 
 /// As many feedback loops as fit into the time that one waits for its tables.
@@ -70,6 +71,17 @@ impl Workbench {
         pass: Pass,
         put: &mut dyn FnMut(usize, &[i16]),
     ) {
+        self.render_swayed(channels, &[], pass, put);
+    }
+
+    /// Like `render`, with a sway for each of the first channels. The caller ends them.
+    pub fn render_swayed<const TICK: u32>(
+        &mut self,
+        channels: &mut [Channel<TICK>],
+        sways: &[Sway],
+        pass: Pass,
+        put: &mut dyn FnMut(usize, &[i16]),
+    ) {
         let (mut group, mut count) = ([0; SIDE_BY_SIDE], 0);
         for index in 0..channels.len() {
             if channels[index].is_silent() {
@@ -81,7 +93,7 @@ impl Workbench {
                 let group = &group[..std::mem::take(&mut count)];
                 vectorized(
                     #[inline(always)]
-                    || self.render_group(channels, group, pass, put),
+                    || self.render_group(channels, sways, group, pass, put),
                 );
             }
         }
@@ -91,6 +103,7 @@ impl Workbench {
     fn render_group<const TICK: u32>(
         &mut self,
         channels: &mut [Channel<TICK>],
+        sways: &[Sway],
         group: &[usize],
         pass: Pass,
         put: &mut dyn FnMut(usize, &[i16]),
@@ -109,7 +122,9 @@ impl Workbench {
             if has_loop {
                 depths[*place] = FEEDBACK_RANGE - u32::from(channel.feedback % 8);
                 channel.operators[0].render(pass.time, samples, lane);
+                painter(sways.get(index), 0)(lane);
             } else {
+                let lane = (lane, painter(sways.get(index), 0));
                 channel.operators[0].play(tables, pass.time, [], lane, &mut signal[HISTORY..][..samples]);
             }
         }
@@ -121,7 +136,7 @@ impl Workbench {
             _ => self.feed_back::<4>(tables, depths, samples),
         }
         for (&index, place) in group.iter().zip(places) {
-            self.finish(&mut channels[index], tables, place, Pass { samples, ..pass });
+            self.finish(&mut channels[index], sways.get(index), tables, place, Pass { samples, ..pass });
             put(index, &self.output[..samples]);
         }
     }
@@ -152,6 +167,7 @@ impl Workbench {
     fn finish<const TICK: u32>(
         &mut self,
         channel: &mut Channel<TICK>,
+        sway: Option<&Sway>,
         tables: &Tables,
         place: usize,
         pass: Pass,
@@ -172,7 +188,8 @@ impl Workbench {
                 &signal[HISTORY - usize::from(is_late)..]
             };
             let (sources, output) = ([heard(0), heard(1), heard(2)], &mut own[0][HISTORY..][..samples]);
-            channel.operators[operator].play(tables, pass.time, sources, &mut self.lane, output);
+            let lane = (&mut self.lane, painter(sway, operator));
+            channel.operators[operator].play(tables, pass.time, sources, lane, output);
         }
         let output = &mut self.output[..samples];
         output.fill(0);
@@ -190,7 +207,22 @@ impl Workbench {
     }
 }
 
+#[inline(always)]
+fn painter(sway: Option<&Sway>, operator: usize) -> impl FnOnce(&mut Lane) {
+    #[inline(always)]
+    move |lane| {
+        if let Some(sway) = sway {
+            sway.paint(operator, lane);
+        }
+    }
+}
+
 impl<const TICK: u32> Channel<TICK> {
+    /// See [`Awake`](super::awake::Awake).
+    pub fn falls_asleep(&mut self) -> bool {
+        fall_asleep(self.used_operators())
+    }
+
     /// Whether it puts out zeros until it is next set or keyed.
     #[inline]
     pub fn is_silent(&self) -> bool {

@@ -257,6 +257,12 @@ impl Envelope {
         self.stage == Stage::Release && self.level >= level
     }
 
+    /// Whether nothing but a key-on can move it.
+    #[inline]
+    pub fn has_ended(&self) -> bool {
+        !self.is_keyed && self.stage == Stage::Release && self.level >= self.shape.generator.end_and_rest().1
+    }
+
     /// The tick, from `tick` on, at which a fast release has ended.
     pub fn end_of_release(&self, tick: u32) -> u32 {
         let remaining = u32::from(self.end().saturating_sub(self.level));

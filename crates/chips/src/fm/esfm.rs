@@ -15,6 +15,7 @@ mod feedback;
 
 use std::array;
 
+use super::awake::Awake;
 use super::channel::Workbench;
 use super::clocked::{Clocked, Family, Output};
 use super::envelope::TICKS_PER_LONG_ROUND;
@@ -37,6 +38,7 @@ impl Default for Esfm {
     fn default() -> Self {
         let core = Core {
             chains: array::repeat(Chain::default()),
+            awake: Awake::default(),
             note_select: false,
             lfo: Lfo::default(),
             noise: RhythmNoise::new(OPERATORS * CHANNELS as u32, [0, 1].map(noise_turn)),
@@ -49,6 +51,7 @@ impl Default for Esfm {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Core {
     chains: [Chain; CHANNELS],
+    awake: Awake,
     note_select: bool,
     lfo: Lfo,
     noise: RhythmNoise,
@@ -73,22 +76,26 @@ impl Family<CHANNELS> for Core {
             }
             _ => return,
         };
+        self.awake.wake(channel);
         self.chains[channel].key(operators, bit(value, 0));
         self.chains[channel].prepare(self.lfo, self.note_select);
     }
 
     fn prepare(&mut self, heard: bool) -> u32 {
         let steady = self.lfo.steady_samples(heard).min(ROUND - self.time);
-        self.chains.iter_mut().map(|chain| chain.prepare(self.lfo, self.note_select)).fold(steady, u32::min)
+        self.chains[..self.awake.count()]
+            .iter_mut()
+            .map(|chain| chain.prepare(self.lfo, self.note_select))
+            .fold(steady, u32::min)
     }
 
     fn is_silent(&self) -> bool {
-        self.chains.iter().all(Chain::is_silent)
+        self.chains[..self.awake.count()].iter().all(Chain::is_silent)
     }
 
     fn render(&mut self, _: &mut Workbench, output: &mut Output<CHANNELS>) {
         let mut scratch = Scratch::EMPTY;
-        for (index, chain) in self.chains.iter_mut().enumerate() {
+        for (index, chain) in self.chains[..self.awake.count()].iter_mut().enumerate() {
             if chain.is_silent() {
                 chain.skip(self.time, output.len() as u32);
                 continue;
@@ -100,13 +107,14 @@ impl Family<CHANNELS> for Core {
     }
 
     fn skip(&mut self, samples: u32) {
-        self.chains.iter_mut().for_each(|chain| chain.skip(self.time, samples));
+        self.chains[..self.awake.count()].iter_mut().for_each(|chain| chain.skip(self.time, samples));
     }
 
     fn pass(&mut self, samples: u32) {
         self.time = (self.time + samples) % ROUND;
         self.noise.advance(samples);
         let lfo_moved = self.lfo.advance(samples);
-        self.chains.iter_mut().for_each(|chain| chain.pass(samples, lfo_moved));
+        self.chains[..self.awake.count()].iter_mut().for_each(|chain| chain.pass(samples, lfo_moved));
+        self.awake.lull(|index| self.chains[index].falls_asleep());
     }
 }

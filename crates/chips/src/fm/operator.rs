@@ -91,14 +91,15 @@ impl<const TICK: u32> Operator<TICK> {
         self.envelope.least_attenuation(self.attenuation)
     }
 
-    /// Fills `output` with its samples, modulated by the sum of `inputs`. `lane` is scratch space.
+    /// Fills `output` with its samples, modulated by the sum of `inputs`. `lane` is scratch space,
+    /// which `sway` may change before it is read.
     #[inline(always)]
     pub fn play<const INPUTS: usize>(
         &mut self,
         tables: &Tables,
         time: u32,
         inputs: [&[i16]; INPUTS],
-        lane: &mut Lane,
+        (lane, sway): (&mut Lane, impl FnOnce(&mut Lane)),
         output: &mut [i16],
     ) {
         let samples = output.len();
@@ -107,6 +108,7 @@ impl<const TICK: u32> Operator<TICK> {
             return self.skip(time, samples as u32);
         }
         self.render(time, samples, lane);
+        sway(lane);
         let inputs = inputs.map(|input| &input[..samples]);
         for (index, (slot, &phase)) in output.iter_mut().zip(&lane.phases[..samples]).enumerate() {
             let sum = inputs.iter().fold(0_i16, |sum, input| sum.wrapping_add(input[index]));
@@ -134,7 +136,7 @@ impl<const TICK: u32> Operator<TICK> {
                 let restarts_phase = !self.envelope.turn(1);
                 done = lane.damp(done, done + 1, self.envelope.attenuation(self.attenuation));
                 if restarts_phase {
-                    self.sweep_phase(&mut lane.phases[phases_done..done]);
+                    sweep(self.phase, self.step, &mut lane.phases[phases_done..done]);
                     (self.phase, phases_done) = (0, done);
                 }
                 if self.envelope.awaits_repeat() {
@@ -153,11 +155,20 @@ impl<const TICK: u32> Operator<TICK> {
                 done = lane.damp(done, samples, self.envelope.attenuation(self.attenuation));
             }
         }
-        self.sweep_phase(&mut lane.phases[phases_done..samples]);
+        self.phase = sweep(self.phase, self.step, &mut lane.phases[phases_done..samples]);
     }
 
     /// Ends in the same state as `render`, but crosses each straight stretch of the envelope at once.
-    pub fn skip(&mut self, mut time: u32, samples: u32) {
+    #[inline]
+    pub fn skip(&mut self, time: u32, samples: u32) {
+        if self.envelope.has_ended() {
+            self.phase = self.phase.wrapping_add(self.step.wrapping_mul(samples));
+        } else {
+            self.follow_envelope(time, samples);
+        }
+    }
+
+    fn follow_envelope(&mut self, mut time: u32, samples: u32) {
         let end = time + samples;
         while time < end {
             let repeats = self.envelope.is_repeating();
@@ -177,14 +188,24 @@ impl<const TICK: u32> Operator<TICK> {
             time = until;
         }
     }
+}
 
-    #[inline(always)]
-    fn sweep_phase(&mut self, phases: &mut [u16]) {
-        let mut phase = self.phase;
-        for slot in phases {
-            *slot = (phase >> PHASE_FRACTION) as u16;
-            phase = phase.wrapping_add(self.step);
-        }
-        self.phase = phase;
+/// Fills `phases` from `phase` on, and returns the one that follows them.
+#[inline(always)]
+pub fn sweep(mut phase: u32, step: u32, phases: &mut [u16]) -> u32 {
+    for slot in phases {
+        *slot = (phase >> PHASE_FRACTION) as u16;
+        phase = phase.wrapping_add(step);
     }
+    phase
+}
+
+/// Starts the phases over if all the envelopes have ended, and tells whether they have.
+#[inline]
+pub fn fall_asleep<const TICK: u32>(operators: &mut [Operator<TICK>]) -> bool {
+    let have_ended = operators.iter().all(|operator| operator.envelope.has_ended());
+    if have_ended {
+        operators.iter_mut().for_each(|operator| operator.phase = 0);
+    }
+    have_ended
 }

@@ -9,9 +9,10 @@
 
 use std::array;
 
-use bellows_core::Frame;
+use bellows_core::{Frame, SILENCE};
 
 use super::algorithm::{ONE_BESIDE_THREE, PAIR_BETWEEN_TWO, PAIR_IN_PARALLEL, PAIR_IN_SERIES, SECOND_ALONE};
+use super::awake::Awake;
 use super::channel::{Channel, Pass, Workbench};
 use super::clocked::{Clocked, Family, Output};
 use super::envelope::TICKS_PER_LONG_ROUND;
@@ -72,6 +73,7 @@ impl Opl {
             model,
             channels: array::repeat(channel),
             registers: [Registers { wiring: 0x30, ..Registers::default() }; CHANNELS],
+            awake: Awake::default(),
             is_stale: [true; CHANNELS],
             has_waveforms: model.is_opl3(),
             is_opl3_mode: false,
@@ -107,6 +109,7 @@ pub struct Core {
     /// A leader holds its partner's operators as its third and fourth, and the partner two idle ones.
     channels: [Channel<TICK>; CHANNELS],
     registers: [Registers; CHANNELS],
+    awake: Awake,
     is_stale: [bool; CHANNELS],
     has_waveforms: bool,
     is_opl3_mode: bool,
@@ -186,6 +189,10 @@ impl Core {
                 bit(high, 5) || is_drum && bit(self.rhythm, KEY_BITS[index - BASS_DRUM][place]),
                 ONE_SAMPLE_AHEAD,
             );
+            // The drums are made of each other's phases, so they never sleep.
+            if is_drum || !operator.envelope.has_ended() {
+                self.awake.wake(if is_drum { SMALL_DRUMS.end - 1 } else { owner });
+            }
         }
         let is_parallel = |channel: usize| usize::from(self.registers[channel].wiring & 1);
         self.channels[index].feedback = wiring >> 1 & 7;
@@ -244,13 +251,13 @@ impl Family<LEVELS> for Core {
     }
 
     fn is_silent(&self) -> bool {
-        self.channels[..self.used_channels()].iter().all(Channel::is_silent)
+        self.channels[..self.awake.count()].iter().all(Channel::is_silent)
     }
 
     fn render(&mut self, workbench: &mut Workbench, output: &mut Output<LEVELS>) {
         let pass = Pass { time: self.time, samples: output.len(), accumulator: Accumulator::LOSSLESS };
-        let (used, gains) =
-            (self.used_channels(), array::from_fn::<_, CHANNELS, _>(|index| self.gain(index)));
+        let (used, mut gains) = (self.awake.count(), [SILENCE; CHANNELS]);
+        (0..used).for_each(|index| gains[index] = self.gain(index));
         let mut render_tones = |channels: &mut [Channel<TICK>], first: usize, output: &mut Output<LEVELS>| {
             workbench.render(channels, pass, &mut |index, samples| {
                 output.put_samples(first + index, samples, gains[first + index]);
@@ -273,13 +280,14 @@ impl Family<LEVELS> for Core {
     }
 
     fn skip(&mut self, samples: u32) {
-        let used = self.used_channels();
-        self.channels[..used].iter_mut().for_each(|channel| channel.skip(self.time, samples));
+        self.channels[..self.awake.count()].iter_mut().for_each(|channel| channel.skip(self.time, samples));
     }
 
     fn pass(&mut self, samples: u32) {
         self.time = (self.time + samples) % ROUND;
         self.noise.advance(samples);
+        let sleepless = if self.is_drum(BASS_DRUM) { SMALL_DRUMS.end } else { 0 };
+        self.awake.lull(|index| index >= sleepless && self.channels[index].falls_asleep());
         if self.lfo.advance(samples) {
             for (is_stale, registers) in self.is_stale.iter_mut().zip(&self.registers) {
                 *is_stale |= registers.slots.into_iter().any(Slot::follows_lfo);

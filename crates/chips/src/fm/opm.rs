@@ -12,14 +12,16 @@ mod lfo;
 mod pitch;
 mod registers;
 
-use std::array;
+use std::{array, slice};
 
 use bellows_core::Frame;
 
+use super::awake::Awake;
 use super::channel::{Channel, Pass, Workbench};
 use super::clocked::{Clocked, Family, Output};
 use super::envelope::{SILENT, TICKS_PER_LONG_ROUND};
 use super::operator::{Lane, ONE_SAMPLE_AHEAD};
+use super::sway::Sway;
 use super::wave::{DAMPING_SHIFT, Rounding};
 use super::{Accumulator, BLOCK};
 use crate::noise::{Feedback, Noise};
@@ -68,6 +70,7 @@ impl Opm {
             model,
             channels: array::repeat(channel),
             registers: array::repeat(Registers::new(model)),
+            awake: Awake::default(),
             is_stale: [true; CHANNELS],
             has_ended: [true; CHANNELS],
             lfos: array::repeat(Lfo::default()),
@@ -84,6 +87,7 @@ pub struct Core {
     model: OpmModel,
     channels: [Channel<TICK>; CHANNELS],
     registers: [Registers; CHANNELS],
+    awake: Awake,
     is_stale: [bool; CHANNELS],
     has_ended: [bool; CHANNELS],
     lfos: [Lfo; 2],
@@ -96,6 +100,7 @@ impl Core {
     fn write_keys(&mut self, value: u8) {
         let index = usize::from(value) % CHANNELS;
         self.has_ended[index] &= value & ALL_KEYS == 0;
+        self.awake.wake(index);
         self.refresh(index);
         for (operator, place) in self.channels[index].operators.iter_mut().zip(3..) {
             operator
@@ -107,12 +112,44 @@ impl Core {
         self.is_stale[index] = false;
         let (channel, registers) = (&mut self.channels[index], &self.registers[index]);
         (channel.algorithm, channel.feedback) = (registers.algorithm(), registers.feedback());
-        let wobble = registers.wobble(&self.lfos);
         for (number, operator) in channel.operators.iter_mut().enumerate() {
-            let mut settings = registers.settings(number, wobble);
+            let mut settings = registers.settings(number);
             settings.shape.shift *= u8::from(!self.has_ended[index]);
             operator.set(settings);
             operator.waveform = registers.waveform(number);
+        }
+    }
+
+    /// Whether its settings can change without a write.
+    fn is_watched(&self, channel: usize) -> bool {
+        self.registers[channel].is_ramping() || self.has_tail(channel)
+    }
+
+    fn has_tail(&self, channel: usize) -> bool {
+        !self.has_ended[channel] && self.registers[channel].has_shifted_envelope()
+    }
+
+    fn follows_lfos(&self, channel: usize) -> bool {
+        self.registers[channel].follows(&self.lfos)
+    }
+
+    /// Follows the LFOs through the coming samples.
+    fn foresee(&self, mut samples: u32, sways: &mut [Sway; CHANNELS]) {
+        let follows: [bool; CHANNELS] =
+            array::from_fn(|index| index < self.awake.count() && self.follows_lfos(index));
+        if follows == [false; CHANNELS] {
+            return;
+        }
+        sways.iter_mut().zip(&self.channels).for_each(|(sway, channel)| sway.begin(&channel.operators));
+        let mut lfos = self.lfos.clone();
+        while samples > 0 {
+            let span = lfos.iter().map(Lfo::steady_samples).fold(samples, u32::min);
+            let wobbles = lfos.each_ref().map(Lfo::tremolo_and_vibrato);
+            for index in (0..CHANNELS).filter(|&index| follows[index]) {
+                sways[index].extend(self.registers[index].bearing(wobbles), span);
+            }
+            lfos.iter_mut().for_each(|lfo| lfo.advance(span));
+            samples -= span;
         }
     }
 
@@ -120,16 +157,14 @@ impl Core {
         self.is_noise_on && self.channels[NOISE_CHANNEL].operators[3].least_attenuation() < SILENT
     }
 
-    fn gain(&self, channel: usize) -> Frame {
-        self.registers[channel].sides().map(|is_on| f32::from(is_on) * SAMPLE_UNIT)
-    }
-
     /// The noise's envelope is linear in amplitude, up to a quarter of an operator's.
-    fn render_with_noise(&mut self, workbench: &mut Workbench, pass: Pass, output: &mut [i16]) {
+    fn render_with_noise(&mut self, workbench: &mut Workbench, sway: &Sway, pass: Pass, output: &mut [i16]) {
         let (channel, mut lane) = (&mut self.channels[NOISE_CHANNEL], Lane::EMPTY);
         let mut replaced = std::mem::take(&mut channel.operators[3]);
         replaced.render(pass.time, pass.samples, &mut lane);
-        workbench.render(std::slice::from_mut(channel), pass, &mut |_, tones| output.copy_from_slice(tones));
+        sway.paint(3, &mut lane);
+        let put = &mut |_, tones: &[i16]| output.copy_from_slice(tones);
+        workbench.render_swayed(slice::from_mut(channel), slice::from_ref(sway), pass, put);
         channel.operators[3] = replaced;
         let mut noise = self.noise.clone();
         for (sample, damping) in output.iter_mut().zip(lane.dampings) {
@@ -150,12 +185,13 @@ impl Family<CHANNELS> for Core {
             }
             (0x00..=0x07, OpmModel::Ym2164 | OpmModel::Ym2414) | (0x20..=0xff, _) => {
                 self.is_stale[channel] = true;
-                return self.registers[channel].write(address as u8, value);
+                self.awake.wake(channel);
+                self.registers[channel].write(address as u8, value);
             }
-            (0x08, _) => return self.write_keys(value),
+            (0x08, _) => self.write_keys(value),
             (0x0f, _) => {
                 self.is_noise_on = bit(value, 7) && !is_opz;
-                return self.noise.set(NOISE_FEEDBACK, SLOWEST_NOISE - u32::from(value & 0x1f));
+                self.noise.set(NOISE_FEEDBACK, SLOWEST_NOISE - u32::from(value & 0x1f));
             }
             (0x16, OpmModel::Ym2414) => self.lfos[1].set_rate(value, false),
             (0x17, OpmModel::Ym2414) => self.lfos[1].set_depth(value),
@@ -167,51 +203,50 @@ impl Family<CHANNELS> for Core {
                     lfo.hold(1, is_opz && bit(value, 4 + number));
                 }
             }
-            _ => return,
+            _ => {}
         }
-        self.is_stale.fill(true);
     }
 
-    fn prepare(&mut self, heard: bool) -> u32 {
+    fn prepare(&mut self, _: bool) -> u32 {
         let mut samples = ROUND - self.time;
-        for index in 0..CHANNELS {
+        for index in 0..self.awake.count() {
             if self.is_stale[index] {
                 self.refresh(index);
             }
-            let registers = &self.registers[index];
-            for (number, lfo) in self.lfos.iter().enumerate() {
-                if heard && registers.follows(number, lfo) {
-                    samples = samples.min(lfo.steady_samples());
-                }
-            }
-            if registers.is_ramping() {
+            if self.registers[index].is_ramping() {
                 samples = samples.min(RAMP_SAMPLES - self.time % RAMP_SAMPLES);
-            } else if registers.has_shifted_envelope() && !self.has_ended[index] {
+            } else if self.has_tail(index) {
                 samples = samples.min(TAIL_SAMPLES - self.time % TAIL_SAMPLES);
             }
         }
         samples
     }
 
+    /// Only `render` lets vibrato move the phases, so a channel that has it counts as heard.
     fn is_silent(&self) -> bool {
-        self.channels.iter().all(Channel::is_silent) && !self.is_noise_heard()
+        (0..self.awake.count()).all(|index| self.channels[index].is_silent() && !self.follows_lfos(index))
+            && !self.is_noise_heard()
     }
 
     fn render(&mut self, workbench: &mut Workbench, output: &mut Output<CHANNELS>) {
         let pass = Pass { time: self.time, samples: output.len(), accumulator: Accumulator::LOSSLESS };
-        let (has_noise, gains) =
-            (self.is_noise_heard(), array::from_fn::<_, CHANNELS, _>(|index| self.gain(index)));
-        let tones = &mut self.channels[..if has_noise { NOISE_CHANNEL } else { CHANNELS }];
-        workbench.render(tones, pass, &mut |index, samples| output.put_samples(index, samples, gains[index]));
+        let mut sways = array::from_fn(|_| Sway::default());
+        self.foresee(pass.samples as u32, &mut sways);
+        let (has_noise, registers) = (self.is_noise_heard(), &self.registers);
+        let tones = &mut self.channels[..if has_noise { NOISE_CHANNEL } else { self.awake.count() }];
+        workbench.render_swayed(tones, &sways, pass, &mut |index, samples| {
+            output.put_samples(index, samples, gain(&registers[index]));
+        });
         if has_noise {
             let samples = &mut [0; BLOCK][..pass.samples];
-            self.render_with_noise(workbench, pass, samples);
-            output.put_samples(NOISE_CHANNEL, samples, gains[NOISE_CHANNEL]);
+            self.render_with_noise(workbench, &sways[NOISE_CHANNEL], pass, samples);
+            output.put_samples(NOISE_CHANNEL, samples, gain(&self.registers[NOISE_CHANNEL]));
         }
+        sways.iter().zip(&mut self.channels).for_each(|(sway, channel)| sway.end(&mut channel.operators));
     }
 
     fn skip(&mut self, samples: u32) {
-        self.channels.iter_mut().for_each(|channel| channel.skip(self.time, samples));
+        self.channels[..self.awake.count()].iter_mut().for_each(|channel| channel.skip(self.time, samples));
     }
 
     fn pass(&mut self, samples: u32) {
@@ -219,22 +254,27 @@ impl Family<CHANNELS> for Core {
         if self.is_noise_on {
             self.noise.advance(samples * NOISE_CLOCKS_PER_SAMPLE);
         }
-        let moved = self.lfos.each_mut().map(|lfo| lfo.advance(samples));
-        for (index, registers) in self.registers.iter_mut().enumerate() {
-            self.is_stale[index] |= (0..2).any(|lfo| moved[lfo] && registers.follows(lfo, &self.lfos[lfo]));
-            if self.time.is_multiple_of(RAMP_SAMPLES) && registers.is_ramping() {
-                registers.ramp(RAMP_SAMPLES);
+        self.lfos.iter_mut().for_each(|lfo| lfo.advance(samples));
+        for index in 0..self.awake.count() {
+            if self.time.is_multiple_of(RAMP_SAMPLES) && self.registers[index].is_ramping() {
+                self.registers[index].ramp(RAMP_SAMPLES);
                 self.is_stale[index] = true;
             }
-            if self.time.is_multiple_of(TAIL_SAMPLES)
-                && registers.has_shifted_envelope()
-                && !self.has_ended[index]
-            {
+            if self.time.is_multiple_of(TAIL_SAMPLES) && self.has_tail(index) {
                 let operators = &self.channels[index].operators;
                 self.has_ended[index] =
                     operators.iter().all(|operator| operator.envelope.has_faded_to(TAIL_END));
                 self.is_stale[index] |= self.has_ended[index];
             }
         }
+        let mut awake = self.awake;
+        awake.lull(|index| {
+            !self.is_stale[index] && !self.is_watched(index) && self.channels[index].falls_asleep()
+        });
+        self.awake = awake;
     }
+}
+
+fn gain(registers: &Registers) -> Frame {
+    registers.sides().map(|is_on| f32::from(is_on) * SAMPLE_UNIT)
 }

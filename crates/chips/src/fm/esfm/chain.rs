@@ -6,7 +6,7 @@ use bellows_core::Frame;
 
 use super::TICK;
 use super::feedback::FeedbackLoop;
-use crate::fm::operator::{Lane, ONE_SAMPLE_AHEAD, Operator};
+use crate::fm::operator::{Lane, ONE_SAMPLE_AHEAD, Operator, fall_asleep};
 use crate::fm::rhythm::{CYMBAL_POINT, hi_hat_phase, metal, snare_phase};
 use crate::fm::slot::{Lfo, Pitch, Slot};
 use crate::fm::wave::{Rounding, Tables};
@@ -142,6 +142,14 @@ impl Chain {
 
     pub fn is_silent(&self) -> bool {
         self.audible == 0
+    }
+
+    /// See [`Awake`](crate::fm::awake::Awake).
+    pub fn falls_asleep(&mut self) -> bool {
+        let sleeps =
+            self.gates.iter().all(|gate| gate.held_for.is_none()) && fall_asleep(&mut self.operators);
+        self.is_stale |= sleeps;
+        sleeps
     }
 
     pub fn pass(&mut self, samples: u32, lfo_moved: bool) {

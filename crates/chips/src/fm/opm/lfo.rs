@@ -2,13 +2,15 @@
 
 use super::NOISE_FEEDBACK;
 use crate::bit;
-use crate::noise::Noise;
+use crate::noise::Wiring;
+use crate::staircase::NEVER;
 
 /// The rate's upper digit doubles the speed at which a divider of this many bits fills.
 const DIVIDER_BITS: u32 = 18;
 /// Each time it has, the position moves by one step and as many sixteenths as the lower digit says.
 const STEP: u32 = 16;
 const FULL_DEPTH_BITS: u32 = 7;
+const FIRST_NOISE: u32 = 0x1_5a3c;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lfo {
@@ -20,13 +22,20 @@ pub struct Lfo {
     holds: [bool; 2],
     divider: u32,
     position: u32,
-    noise: Noise,
+    noise: u32,
 }
 
 impl Default for Lfo {
     fn default() -> Self {
-        let noise = Noise::new(0, 0x1_5a3c, NOISE_FEEDBACK, 1);
-        Self { wave: 0, rate: 0, depths: [0; 2], holds: [false; 2], divider: 0, position: 0, noise }
+        Self {
+            wave: 0,
+            rate: 0,
+            depths: [0; 2],
+            holds: [false; 2],
+            divider: 0,
+            position: 0,
+            noise: FIRST_NOISE,
+        }
     }
 }
 
@@ -45,23 +54,25 @@ impl Lfo {
         self.position *= u32::from(!is_held);
     }
 
-    /// Whether it moves with a depth of tremolo, and of vibrato.
+    /// Whether it has a depth of tremolo, and of vibrato.
     pub fn is_felt(&self) -> [bool; 2] {
-        self.depths.map(|depth| depth > 0 && self.holds == [false; 2])
+        self.depths.map(|depth| depth > 0)
     }
 
     pub fn steady_samples(&self) -> u32 {
+        if self.is_felt() == [false; 2] {
+            return NEVER;
+        }
         ((1 << DIVIDER_BITS) - self.divider).div_ceil(1 << (self.rate >> 4))
     }
 
-    /// Tells whether it moved.
-    pub fn advance(&mut self, samples: u32) -> bool {
+    #[inline]
+    pub fn advance(&mut self, samples: u32) {
         let total = self.divider + (samples << (self.rate >> 4));
         self.divider = total % (1 << DIVIDER_BITS);
         let times = if self.holds == [false; 2] { total >> DIVIDER_BITS } else { 0 };
         self.position = self.position.wrapping_add(times * (STEP + u32::from(self.rate & 0xf)));
-        self.noise.advance(times * u8::BITS);
-        times > 0
+        self.noise = NOISE_FEEDBACK.shift(self.noise, times * u8::BITS);
     }
 
     /// An attenuation up to 24 dB, and a bend up to two semitones in 64ths.
@@ -75,7 +86,7 @@ impl Lfo {
                 let fall = if step < 128 { !(step << 1) } else { step << 1 };
                 (fall, if bit(step, 6) { fall } else { !fall } as i8)
             }
-            _ => (self.noise.bits() as u8, self.noise.bits() as i8),
+            _ => (self.noise as u8, self.noise as i8),
         };
         let [tremolo_depth, vibrato_depth] = self.depths;
         (

@@ -32,6 +32,7 @@ impl Pitch {
         Self(octave * OCTAVE + (note - note / 4) * SEMITONE).bent(i32::from(fraction >> 2))
     }
 
+    #[inline]
     pub fn bent(self, by: i32) -> Self {
         Self((self.0 + by).clamp(0, HIGHEST))
     }
@@ -41,13 +42,31 @@ impl Pitch {
         (self.0 / (OCTAVE / 4)) as u8
     }
 
+    #[inline]
     pub fn step(self) -> u32 {
-        let (entry, fraction) = ((self.0 % OCTAVE / PER_ENTRY) as usize, (self.0 % PER_ENTRY) as u8);
-        let weights =
-            SLOPES.get(entry).map_or(STEEP_WEIGHTS, |slope| [3, 2, 1, 0].map(|shift| slope >> shift));
-        let halves: u8 =
-            weights.into_iter().zip(0..).map(|(weight, at)| weight * u8::from(bit(fraction, at))).sum();
-        let more = if entry >= STEEPEST.0 && fraction >> 2 == 3 { STEEPEST.1 } else { 0 };
-        (u32::from(STEPS[entry]) + u32::from((halves + more) >> 1)) << (self.0 / OCTAVE) >> 2
+        let (octave, within) = (self.0 as usize / LOWEST_OCTAVE.len(), self.0 as usize % LOWEST_OCTAVE.len());
+        u32::from(LOWEST_OCTAVE[within]) << octave >> 2
     }
+}
+
+/// Four times the steps.
+static LOWEST_OCTAVE: [u16; OCTAVE as usize] = {
+    let (mut steps, mut pitch) = ([0; OCTAVE as usize], 0);
+    while pitch < OCTAVE {
+        steps[pitch as usize] = interpolated((pitch / PER_ENTRY) as usize, (pitch % PER_ENTRY) as u8);
+        pitch += 1;
+    }
+    steps
+};
+
+const fn interpolated(entry: usize, fraction: u8) -> u16 {
+    let mut halves = if entry >= STEEPEST.0 && fraction >> 2 == 3 { STEEPEST.1 } else { 0 };
+    let mut place = 0;
+    while place < STEEP_WEIGHTS.len() {
+        if bit(fraction, place as u8) {
+            halves += if entry < SLOPES.len() { SLOPES[entry] >> (3 - place) } else { STEEP_WEIGHTS[place] };
+        }
+        place += 1;
+    }
+    STEPS[entry] + (halves >> 1) as u16
 }

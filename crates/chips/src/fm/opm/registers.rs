@@ -10,6 +10,8 @@
 //! E0  sustain level (4), release rate (4)
 //! ```
 
+use std::array;
+
 use super::OpmModel;
 use super::lfo::Lfo;
 use super::pitch::Pitch;
@@ -19,6 +21,7 @@ use crate::fm::Waveform;
 use crate::fm::detune::detuned;
 use crate::fm::envelope::{Generator, Rate, Shape};
 use crate::fm::operator::Settings;
+use crate::fm::sway::Bearing;
 
 /// Registers list the operators in the order in which the chip computes them.
 const OPERATOR_ORDER: [usize; 4] = [0, 2, 1, 3];
@@ -126,45 +129,62 @@ impl Registers {
         }
     }
 
-    /// Whether the moves of an LFO change the settings.
-    pub fn follows(&self, number: usize, lfo: &Lfo) -> bool {
-        let [tremolo, vibrato] = lfo.is_felt();
-        tremolo && self.depths[number] & 3 != 0 || vibrato && self.depths[number] >> 4 & 7 != 0
-    }
-
-    /// The channel's tremolo, and its vibrato in 64ths of a semitone.
-    pub fn wobble(&self, lfos: &[Lfo; 2]) -> (u16, i32) {
-        lfos.iter().zip(self.depths).fold((0, 0), |sum, (lfo, depths)| {
-            let (tremolo, vibrato) = lfo.tremolo_and_vibrato();
-            let vibrato = match depths >> 4 & 7 {
-                0 => 0,
-                depth @ DEEP_VIBRATO.. => vibrato << (depth + 1 - DEEP_VIBRATO),
-                depth if self.is_opz() => vibrato >> (DEEP_VIBRATO - depth),
-                depth => vibrato / (1 << (DEEP_VIBRATO - depth)),
-            };
-            (sum.0 + tremolo * (1 << (depths & 3) >> 1), sum.1 + vibrato)
+    pub fn follows(&self, lfos: &[Lfo; 2]) -> bool {
+        lfos.iter().zip(self.depths).any(|(lfo, depths)| {
+            let [tremolo, vibrato] = lfo.is_felt();
+            tremolo && depths & 3 != 0 || vibrato && depths >> 4 & 7 != 0
         })
     }
 
-    pub fn settings(&self, operator: usize, (tremolo, vibrato): (u16, i32)) -> Settings {
-        let OperatorRegisters { rows, wave_and_fine, shift_and_reverb, level } = self.operators[operator];
-        let [tuning, _, attack, decay, sustain, release] = rows;
+    /// What the channel makes of each LFO's tremolo and vibrato.
+    pub fn bearing(&self, wobbles: [(u16, i32); 2]) -> Bearing {
+        let (tremolo, vibrato) =
+            wobbles.into_iter().zip(self.depths).fold((0, 0), |sum, ((tremolo, vibrato), depths)| {
+                let vibrato = match depths >> 4 & 7 {
+                    0 => 0,
+                    depth @ DEEP_VIBRATO.. => vibrato << (depth + 1 - DEEP_VIBRATO),
+                    depth if self.is_opz() => vibrato >> (DEEP_VIBRATO - depth),
+                    depth => vibrato / (1 << (DEEP_VIBRATO - depth)),
+                };
+                (sum.0 + tremolo * (1 << (depths & 3) >> 1), sum.1 + vibrato)
+            });
         let written = Pitch::new(self.key_code, self.fraction);
-        let pitch = written.bent(vibrato).bent(COARSE_DETUNES[usize::from(sustain >> 6)]);
-        let key_code = if self.is_opz() { written } else { pitch }.key_code();
-        let sixteenths = u32::from((tuning << 4).max(8) | wave_and_fine & 0xf);
-        let step = if self.is_opz() && bit(attack, 5) {
-            (FIXED_STEP * (sixteenths << (tuning >> 4 & 7)) + 2) / 4
-        } else {
-            detuned(pitch.step(), key_code, tuning >> 4) * sixteenths / 16
-        };
+        Bearing {
+            steps: array::from_fn(|number| {
+                self.step_and_key_code(&self.operators[number], written, vibrato).0
+            }),
+            tremolos: array::from_fn(|number| tremolo * u16::from(bit(self.operators[number].rows[3], 7))),
+        }
+    }
+
+    /// Without the LFOs. Vibrato that crosses a key code therefore leaves the envelope's rates alone.
+    pub fn settings(&self, operator: usize) -> Settings {
+        let operator = &self.operators[operator];
+        let OperatorRegisters {
+            rows: [_, _, attack, decay, sustain, release], shift_and_reverb, level, ..
+        } = *operator;
+        let (step, key_code) = self.step_and_key_code(operator, Pitch::new(self.key_code, self.fraction), 0);
         let mut shape = Shape::of_four_rates([attack, decay, sustain, release], key_code);
         if self.is_opz() {
             let reverb = Rate::new((shift_and_reverb & 7) << 1 | 1, Shape::key_scaling(attack, key_code));
             shape.reverb = (shift_and_reverb & 7 != 0).then_some(reverb.min(shape.rates[3]));
             (shape.shift, shape.generator) = (shift_and_reverb >> 6, Generator::Opz);
         }
-        Settings { step, attenuation: level + if bit(decay, 7) { tremolo } else { 0 }, shape }
+        Settings { step, attenuation: level, shape }
+    }
+
+    #[inline]
+    fn step_and_key_code(&self, operator: &OperatorRegisters, written: Pitch, vibrato: i32) -> (u32, u8) {
+        let [tuning, _, attack, _, sustain, _] = operator.rows;
+        let pitch = written.bent(vibrato).bent(COARSE_DETUNES[usize::from(sustain >> 6)]);
+        let key_code = if self.is_opz() { written } else { pitch }.key_code();
+        let sixteenths = u32::from((tuning << 4).max(8) | operator.wave_and_fine & 0xf);
+        let step = if self.is_opz() && bit(attack, 5) {
+            (FIXED_STEP * (sixteenths << (tuning >> 4 & 7)) + 2) / 4
+        } else {
+            detuned(pitch.step(), key_code, tuning >> 4) * sixteenths / 16
+        };
+        (step, key_code)
     }
 
     fn is_opz(&self) -> bool {
