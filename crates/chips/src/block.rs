@@ -81,6 +81,7 @@ impl<const LEVELS: usize, const LENGTH: usize> Block<LEVELS, LENGTH> {
     }
 
     /// Multiplies all by `unit`. Where the mix then clips, every level gives way in proportion.
+    #[inline(always)]
     pub fn scale_and_clip(&mut self, unit: f32) {
         if self.is_silent {
             return;

@@ -14,7 +14,7 @@ mod snes;
 mod wave_unit;
 mod x1_010;
 
-use bellows_core::{Frame, SILENCE, Sink};
+use bellows_core::{Frame, SILENCE, Sink, scaled, vectorized};
 
 use crate::SAMPLE_UNIT;
 use crate::block::Block;
@@ -87,16 +87,23 @@ impl PcmMixer {
 
 impl<const N: usize> PcmChip<N> for PcmMixer {
     fn run(&mut self, deck: &mut Deck<N>, samples: u32, sink: &mut impl Sink) {
-        in_blocks::<N>(samples, sink, |block| {
-            for (index, channel, tape) in deck.each() {
-                let Some(sound) = channel.read(tape, self.interpolation, block.len()) else { continue };
-                let levels = sound.iter().map(|&frame| scaled(channel.gain, frame));
-                match self.dropped_bits {
-                    0 => block.put(index, levels),
-                    bits => block.put(index, levels.map(|level| level.map(|side| without_bits(side, bits)))),
+        in_blocks::<N>(
+            samples,
+            sink,
+            #[inline(always)]
+            |block| {
+                for (index, channel, tape) in deck.each() {
+                    let Some(sound) = channel.read(tape, self.interpolation, block.len()) else { continue };
+                    let levels = sound.iter().map(|&frame| panned(channel.gain, frame));
+                    match self.dropped_bits {
+                        0 => block.put(index, levels),
+                        bits => {
+                            block.put(index, levels.map(|level| level.map(|side| without_bits(side, bits))))
+                        }
+                    }
                 }
-            }
-        });
+            },
+        );
     }
 }
 
@@ -114,7 +121,7 @@ impl PcmChannel {
     }
 }
 
-/// `render` puts levels in the units of 16-bit frames, whose mix clips.
+/// `render` puts levels in the units of 16-bit frames, whose mix clips. Mark it `#[inline(always)]`.
 #[inline]
 fn in_blocks<const LEVELS: usize>(
     mut samples: u32,
@@ -124,21 +131,21 @@ fn in_blocks<const LEVELS: usize>(
     Block::with(sink, |block, sink| {
         while samples > 0 {
             samples -= block.open(samples);
-            render(block);
-            block.scale_and_clip(SAMPLE_UNIT);
+            vectorized(
+                #[inline(always)]
+                || {
+                    render(block);
+                    block.scale_and_clip(SAMPLE_UNIT);
+                },
+            );
             block.send(block.len(), 1, sink);
         }
     });
 }
 
 #[inline]
-fn scaled(gain: Frame, level: f32) -> Frame {
-    [gain[0] * level, gain[1] * level]
-}
-
-#[inline]
-fn sum(first: Frame, second: Frame) -> Frame {
-    [first[0] + second[0], first[1] + second[1]]
+fn panned(gain: Frame, level: f32) -> Frame {
+    scaled([level; 2], gain)
 }
 
 #[inline]

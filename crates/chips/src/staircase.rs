@@ -43,25 +43,27 @@ pub trait Staircase<const SOURCES: usize, const CHANNELS: usize> {
 
     /// Touches a source only when it is due, so a silent one costs nothing and a slow one little.
     fn climb_within_frame(&mut self, end: u32, memory: &[u8], sink: &mut impl Sink) {
+        // The time above the source's number, so that one minimum finds both without a branch.
+        let entry = |time: u32, source: usize| u64::from(time) << u32::BITS | source as u64;
         let (mut outputs, mut due, mut reached) = ([0.0; SOURCES], [0; SOURCES], [0; SOURCES]);
         for source in 0..SOURCES {
-            (outputs[source], due[source]) = (self.output(source), self.steady_clocks(source).min(end));
+            outputs[source] = self.output(source);
+            due[source] = entry(self.steady_clocks(source).min(end), source);
         }
         let mut now = 0;
         loop {
-            let next = due.iter().fold(end, |soonest, &due| soonest.min(due));
-            sink.hold(&self.mix(&outputs), next - now);
+            let soonest = due.iter().fold(u64::MAX, |soonest, &due| soonest.min(due));
+            let (next, source) = ((soonest >> u32::BITS) as u32, (soonest as u32 as usize).min(SOURCES - 1));
+            if next > now {
+                sink.hold(&self.mix(&outputs), next - now);
+            }
             now = next;
             if now == end {
                 break;
             }
-            for source in 0..SOURCES {
-                if due[source] == now {
-                    self.advance(source, now - reached[source], memory);
-                    (outputs[source], reached[source]) = (self.output(source), now);
-                    due[source] = now + self.steady_clocks(source).min(end - now);
-                }
-            }
+            self.advance(source, now - reached[source], memory);
+            (outputs[source], reached[source]) = (self.output(source), now);
+            due[source] = entry(now + self.steady_clocks(source).min(end - now), source);
         }
         for (source, reached) in reached.into_iter().enumerate() {
             self.advance(source, end - reached, memory);

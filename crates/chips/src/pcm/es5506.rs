@@ -2,7 +2,7 @@
 
 use bellows_core::Sink;
 
-use super::{BLOCK, Deck, Interpolation, PcmChip, in_blocks, scaled};
+use super::{BLOCK, Deck, Interpolation, PcmChip, in_blocks, panned};
 
 const VOICES: usize = 32;
 const AGAINST_DENORMALS: f32 = 1e-12;
@@ -70,7 +70,7 @@ impl Es5506Voice {
             let third = pole(weights[0], second, poles[1], poles[2]);
             let fourth = pole(weights[1], third, poles[2], poles[3]);
             poles = [first, second, third, fourth];
-            *level = scaled(gain, fourth);
+            *level = panned(gain, fourth);
         }
         self.poles = poles;
     }
@@ -88,26 +88,31 @@ pub struct Es5506 {
 
 impl PcmChip<VOICES> for Es5506 {
     fn run(&mut self, deck: &mut Deck<VOICES>, samples: u32, sink: &mut impl Sink) {
-        in_blocks::<VOICES>(samples, sink, |block| {
-            for ((index, channel, tape), voice) in deck.each().zip(&mut self.voices) {
-                let len = block.len();
-                if voice.is_paused || !channel.playhead.is_playing() {
-                    voice.ramp(len as u32);
-                    continue;
+        in_blocks::<VOICES>(
+            samples,
+            sink,
+            #[inline(always)]
+            |block| {
+                for ((index, channel, tape), voice) in deck.each().zip(&mut self.voices) {
+                    let len = block.len();
+                    if voice.is_paused || !channel.playhead.is_playing() {
+                        voice.ramp(len as u32);
+                        continue;
+                    }
+                    let (mut sound, mut levels) = ([0.0; BLOCK], [[0.0; 2]; BLOCK]);
+                    let played = channel.playhead.fill(tape, Interpolation::Linear, &mut sound[..len]);
+                    let mut done = 0;
+                    while done < played {
+                        let end = if voice.ramp_count > 0 { done + 1 } else { played };
+                        voice.shape(&sound[done..end], &mut levels[done..end]);
+                        voice.ramp((end - done) as u32);
+                        done = end;
+                    }
+                    voice.ramp((len - played) as u32);
+                    block.put(index, levels.into_iter());
                 }
-                let (mut sound, mut levels) = ([0.0; BLOCK], [[0.0; 2]; BLOCK]);
-                let played = channel.playhead.fill(tape, Interpolation::Linear, &mut sound[..len]);
-                let mut done = 0;
-                while done < played {
-                    let end = if voice.ramp_count > 0 { done + 1 } else { played };
-                    voice.shape(&sound[done..end], &mut levels[done..end]);
-                    voice.ramp((end - done) as u32);
-                    done = end;
-                }
-                voice.ramp((len - played) as u32);
-                block.put(index, levels.into_iter());
-            }
-        });
+            },
+        );
     }
 
     fn skip(&mut self, deck: &mut Deck<VOICES>, samples: u32) {

@@ -32,7 +32,7 @@ impl Interpolation {
     }
 }
 
-type Kernel<const WIDTH: usize> = [[f32; WIDTH]; PHASES];
+pub type Kernel<const WIDTH: usize> = [[f32; WIDTH]; PHASES];
 
 struct Kernels {
     cubic: Kernel<4>,
@@ -63,7 +63,7 @@ fn kernel<const WIDTH: usize>(weight: impl Fn(f64) -> f64) -> Kernel<WIDTH> {
     })
 }
 
-/// Readers of a frame's index and the 32-bit fraction beyond it.
+/// Each takes the 32-bit fraction by which the playhead is beyond a frame.
 pub mod between {
     use super::super::playhead::{FRACTION_BITS, ONE_FRAME, Tape};
     use super::{KERNELS, Kernel, PHASE_BITS};
@@ -71,13 +71,15 @@ pub mod between {
     /// Bounds the work for a wave far above hearing.
     const MOST_AVERAGED: i64 = 32 * ONE_FRAME;
 
-    /// The mean over `width`, which is at most one frame.
-    pub fn held_slowly(tape: Tape, width: i64) -> impl Fn(usize, u32) -> f32 {
-        let per_width = (width.max(1) as f32).recip();
-        move |index, fraction| {
-            let [this, next] = tape.window(index);
-            this + (next - this) * ((i64::from(fraction) + width - ONE_FRAME).max(0) as f32 * per_width)
-        }
+    /// The bits of a fraction that an `f32` cannot hold.
+    const LOST_BITS: u32 = FRACTION_BITS - f32::MANTISSA_DIGITS;
+    const WHOLE: i32 = 1 << f32::MANTISSA_DIGITS;
+
+    /// The next frame's share in the mean over `width`, which is at most one frame.
+    pub fn held_slowly(width: i64) -> impl Fn(u32) -> f32 {
+        let width = ((width >> LOST_BITS) as i32).max(1);
+        let per_width = (width as f32).recip();
+        move |fraction| ((fraction >> LOST_BITS) as i32 + width - WHOLE).max(0) as f32 * per_width
     }
 
     /// The mean over a greater `width`.
@@ -92,32 +94,28 @@ pub mod between {
         area as f32 / width as f32
     }
 
-    pub fn linear(tape: Tape) -> impl Fn(usize, u32) -> f32 {
-        move |index, fraction| {
-            let [this, next] = tape.window(index);
-            this + (next - this) * (fraction as f32 / ONE_FRAME as f32)
-        }
+    /// The next frame's share.
+    #[inline(always)]
+    pub fn linear(fraction: u32) -> f32 {
+        (fraction >> LOST_BITS) as i32 as f32 / WHOLE as f32
     }
 
-    pub fn cubic(tape: Tape) -> impl Fn(usize, u32) -> f32 {
-        weighted(tape, &KERNELS.cubic)
+    pub fn cubic() -> &'static Kernel<4> {
+        &KERNELS.cubic
     }
 
-    pub fn gaussian(tape: Tape) -> impl Fn(usize, u32) -> f32 {
-        weighted(tape, &KERNELS.gaussian)
+    pub fn gaussian() -> &'static Kernel<4> {
+        &KERNELS.gaussian
     }
 
-    pub fn sinc(tape: Tape) -> impl Fn(usize, u32) -> f32 {
-        weighted(tape, &KERNELS.sinc)
+    pub fn sinc() -> &'static Kernel<8> {
+        &KERNELS.sinc
     }
 
-    fn weighted<const WIDTH: usize>(
-        tape: Tape,
-        kernel: &'static Kernel<WIDTH>,
-    ) -> impl Fn(usize, u32) -> f32 {
-        move |index, fraction| {
-            let weights = &kernel[(fraction >> (FRACTION_BITS - PHASE_BITS)) as usize];
-            tape.window::<WIDTH>(index).iter().zip(weights).map(|(frame, weight)| frame * weight).sum()
-        }
+    #[inline(always)]
+    pub fn weighted<const WIDTH: usize>(kernel: &Kernel<WIDTH>, frames: [i16; WIDTH], fraction: u32) -> f32 {
+        let weights = &kernel[(fraction >> (FRACTION_BITS - PHASE_BITS)) as usize];
+        let terms: [f32; WIDTH] = std::array::from_fn(|tap| f32::from(frames[tap]) * weights[tap]);
+        (0..WIDTH / 2).map(|tap| terms[tap] + terms[tap + WIDTH / 2]).sum()
     }
 }

@@ -1,9 +1,9 @@
 //! MinMod, a software mixer for the Game Boy Advance. It adds 8-bit channels into one buffer for each
 //! tick, and a channel can replay an earlier buffer as an echo.
 
-use bellows_core::{Frame, SILENCE, Sink};
+use bellows_core::{Frame, SILENCE, Sink, mix_of};
 
-use super::{BLOCK, Deck, Interpolation, PcmChip, scaled, sum, without_bits};
+use super::{BLOCK, Deck, Interpolation, PcmChip, panned, without_bits};
 use crate::SAMPLE_UNIT;
 
 const CHANNELS: usize = 16;
@@ -96,12 +96,12 @@ impl MinMod {
                     continue;
                 }
             };
-            let level = scaled(channel.gain, frame).map(|side| without_bits(side, DROPPED_BITS));
-            (self.levels[index], mix) = (scaled(level, SAMPLE_UNIT), sum(mix, level));
+            let level = panned(channel.gain, frame).map(|side| without_bits(side, DROPPED_BITS));
+            (self.levels[index], mix) = (panned(level, SAMPLE_UNIT), mix_of(&[mix, level]));
         }
         let wrapped = mix.map(|side| side as i32 as i16);
         let converted = wrapped.map(|side| without_bits(side.into(), i16::BITS - self.converter_bits));
-        self.levels[CHANNELS] = scaled(sum(converted, scaled(mix, -1.0)), SAMPLE_UNIT);
+        self.levels[CHANNELS] = panned(mix_of(&[converted, panned(mix, -1.0)]), SAMPLE_UNIT);
         self.buffers[self.buffer][self.position] = wrapped.map(|side| (side >> DROPPED_BITS) as i8);
         self.position += 1;
         if self.position >= self.buffer_samples {

@@ -2,7 +2,7 @@
 
 use bellows_core::Sink;
 
-use super::{BLOCK, Deck, Interpolation, PcmChannel, PcmChip, Tape, in_blocks, scaled};
+use super::{BLOCK, Deck, Interpolation, PcmChannel, PcmChip, Tape, in_blocks, panned};
 
 const CHANNELS: usize = 4;
 /// Below this the filter comes to rest.
@@ -29,6 +29,8 @@ pub struct Paula {
     /// How far each of the filter's two poles moves toward its input in a sample.
     smoothing: f32,
     poles: [[f32; CHANNELS]; 2],
+    /// A channel that is stopped stays at its last frame.
+    last_frames: [f32; CHANNELS],
 }
 
 impl Paula {
@@ -41,6 +43,7 @@ impl Paula {
             fastest: clocks_per_sample / if is_limited_by_memory { CLOCKS_PER_FETCHED_FRAME } else { 1.0 },
             smoothing: 1.0,
             poles: Default::default(),
+            last_frames: [0.0; CHANNELS],
         }
     }
 
@@ -53,6 +56,21 @@ impl Paula {
     fn limit_speeds(&self, deck: &mut Deck<CHANNELS>) {
         for PcmChannel { playhead, .. } in &mut *deck.channels {
             playhead.set_speed(playhead.speed().min(self.fastest));
+        }
+    }
+
+    #[inline(always)]
+    fn play(&mut self, index: usize, channel: &mut PcmChannel, tape: Tape, sound: &mut [f32]) {
+        if channel.playhead.is_playing() {
+            channel.playhead.fill(tape, Interpolation::Held, sound);
+            self.last_frames[index] =
+                sound.last().filter(|_| channel.playhead.is_playing()).map_or(0.0, |&last| last);
+        } else {
+            sound.fill(self.last_frames[index]);
+        }
+        let volume = self.volume(index);
+        for level in sound {
+            *level *= volume;
         }
     }
 
@@ -87,6 +105,7 @@ impl Paula {
     }
 
     /// Takes the channels side by side, as each sample waits for the one before.
+    #[inline(always)]
     fn filter(&mut self, sounds: &mut [[f32; BLOCK]; CHANNELS], samples: usize) {
         let ([mut first, mut second], smoothing) = (self.poles, self.smoothing);
         for index in 0..samples.min(BLOCK) {
@@ -122,32 +141,34 @@ fn next_word(channel: &mut PcmChannel, tape: Tape) -> Option<Word> {
 impl PcmChip<CHANNELS> for Paula {
     fn run(&mut self, deck: &mut Deck<CHANNELS>, samples: u32, sink: &mut impl Sink) {
         self.limit_speeds(deck);
-        in_blocks::<CHANNELS>(samples, sink, |block| {
-            let (mut words, mut sounds) = (None, [[0.0; BLOCK]; CHANNELS]);
-            for (index, channel, tape) in deck.each() {
-                let (sound, modulation) = (&mut sounds[index][..block.len()], words.take());
-                if self.attachments[index] != Attachment::default() {
-                    let words = words.insert([None; BLOCK]);
-                    words[..sound.len()].fill_with(|| next_word(channel, tape));
-                } else if let Some(words) = modulation {
-                    self.play_modulated(index, channel, tape, &words, sound);
-                } else if channel.playhead.fill(tape, Interpolation::Held, sound) > 0 {
-                    let volume = self.volume(index);
-                    for level in &mut *sound {
-                        *level *= volume;
+        in_blocks::<CHANNELS>(
+            samples,
+            sink,
+            #[inline(always)]
+            |block| {
+                let (mut words, mut sounds) = (None, [[0.0; BLOCK]; CHANNELS]);
+                for (index, channel, tape) in deck.each() {
+                    let (sound, modulation) = (&mut sounds[index][..block.len()], words.take());
+                    if self.attachments[index] != Attachment::default() {
+                        let words = words.insert([None; BLOCK]);
+                        words[..sound.len()].fill_with(|| next_word(channel, tape));
+                    } else if let Some(words) = modulation {
+                        self.play_modulated(index, channel, tape, &words, sound);
+                    } else {
+                        self.play(index, channel, tape, sound);
                     }
                 }
-            }
-            self.filter(&mut sounds, block.len());
-            for (index, (sound, channel)) in sounds.iter().zip(&*deck.channels).enumerate() {
-                block.put(index, sound.iter().map(|&level| scaled(channel.gain, level)));
-            }
-        });
+                self.filter(&mut sounds, block.len());
+                for (index, (sound, channel)) in sounds.iter().zip(&*deck.channels).enumerate() {
+                    block.put(index, sound.iter().map(|&level| panned(channel.gain, level)));
+                }
+            },
+        );
     }
 
     fn skip(&mut self, deck: &mut Deck<CHANNELS>, samples: u32) {
         self.limit_speeds(deck);
         deck.skip(samples);
-        self.poles = Default::default();
+        (self.poles, self.last_frames) = Default::default();
     }
 }

@@ -1,6 +1,9 @@
 //! A position that moves through a sample.
 
-use super::interpolation::{Interpolation, between};
+use bellows_core::vectorized;
+
+use super::BLOCK;
+use super::interpolation::{Interpolation, Kernel, between};
 
 pub const FRACTION_BITS: u32 = 32;
 pub const ONE_FRAME: i64 = 1 << FRACTION_BITS;
@@ -28,15 +31,16 @@ impl<'a> Tape<'a> {
 
     #[cold]
     fn beyond_end(self, index: usize) -> i16 {
-        self.loop_start.map_or(0, |start| self.frames[start + (index - start) % (self.frames.len() - start)])
+        self.loop_start.map_or(0, |start| {
+            let (past, length) = (index - self.frames.len(), self.frames.len() - start);
+            self.frames[start + if past < length { past } else { past % length }]
+        })
     }
 
+    /// The frames from `index` on, if the end does not cut them.
     #[inline(always)]
-    pub(super) fn window<const WIDTH: usize>(self, index: usize) -> [f32; WIDTH] {
-        match self.frames.get(index..).and_then(<[i16]>::first_chunk::<WIDTH>) {
-            Some(frames) => std::array::from_fn(|ahead| frames[ahead].into()),
-            None => std::array::from_fn(|ahead| self.at(index + ahead).into()),
-        }
+    fn window<const WIDTH: usize>(self, index: usize) -> Option<[i16; WIDTH]> {
+        self.frames.get(index..index + WIDTH)?.try_into().ok()
     }
 }
 
@@ -61,8 +65,9 @@ impl Playhead {
         self.is_playing
     }
 
+    #[inline]
     pub fn frame(&self) -> usize {
-        (self.position >> FRACTION_BITS) as usize
+        (self.position as u64 >> FRACTION_BITS) as usize
     }
 
     /// In frames for each sample.
@@ -84,10 +89,10 @@ impl Playhead {
     /// Writes `sound` as far as the tape reaches, and tells how far that is.
     pub fn fill(&mut self, tape: Tape, interpolation: Interpolation, sound: &mut [f32]) -> usize {
         let step = self.step;
-        self.fill_varying(tape, interpolation, sound, |_| step)
+        sound.chunks_mut(BLOCK).map(|block| self.fill_varying(tape, interpolation, block, |_| step)).sum()
     }
 
-    /// Like [`fill`](Self::fill), with the speed of each sample multiplied by `factor`.
+    /// Like [`fill`](Self::fill) for one block, with the speed of each sample multiplied by `factor`.
     pub(super) fn fill_modulated(
         &mut self,
         tape: Tape,
@@ -109,41 +114,85 @@ impl Playhead {
     ) -> usize {
         let width = self.step;
         match interpolation {
-            Interpolation::Nearest => self.sweep(tape, sound, step, |index, _| tape.at(index).into()),
+            Interpolation::Nearest => {
+                self.sweep(tape, sound.len(), step, |at, [frame], _| sound[at] = frame.into())
+            }
             Interpolation::Held if width <= ONE_FRAME => {
-                self.sweep(tape, sound, step, between::held_slowly(tape, width))
+                self.blend(tape, sound, step, between::held_slowly(width))
             }
-            Interpolation::Held => {
-                self.sweep(tape, sound, step, |index, at| between::held(tape, index, at, width))
-            }
-            Interpolation::Linear => self.sweep(tape, sound, step, between::linear(tape)),
-            Interpolation::Cubic => self.sweep(tape, sound, step, between::cubic(tape)),
-            Interpolation::Gaussian => self.sweep(tape, sound, step, between::gaussian(tape)),
-            Interpolation::Sinc => self.sweep(tape, sound, step, between::sinc(tape)),
+            Interpolation::Held => self.sweep(tape, sound.len(), step, |at, [_], position| {
+                sound[at] = between::held(tape, (position >> FRACTION_BITS) as usize, position as u32, width);
+            }),
+            Interpolation::Linear => self.blend(tape, sound, step, between::linear),
+            Interpolation::Cubic => self.weigh(tape, sound, step, between::cubic()),
+            Interpolation::Gaussian => self.weigh(tape, sound, step, between::gaussian()),
+            Interpolation::Sinc => self.weigh(tape, sound, step, between::sinc()),
         }
     }
 
-    #[inline]
-    fn sweep(
+    /// Gathers pairs of frames first, so that the arithmetic vectorises. `share` is the second's.
+    #[inline(always)]
+    fn blend(
         &mut self,
         tape: Tape,
         sound: &mut [f32],
         step: impl Fn(usize) -> i64,
-        read: impl Fn(usize, u32) -> f32,
+        share: impl Fn(u32) -> f32,
+    ) -> usize {
+        let (mut pairs, mut fractions) = ([[0; 2]; BLOCK], [0; BLOCK]);
+        let played = self.sweep(tape, sound.len(), step, |at, pair, position| {
+            (pairs[at % BLOCK], fractions[at % BLOCK]) = (pair, position as u32);
+        });
+        vectorized(
+            #[inline(always)]
+            || {
+                for ((level, &[this, next]), &fraction) in
+                    sound[..played].iter_mut().zip(&pairs).zip(&fractions)
+                {
+                    *level = f32::from(this) + (f32::from(next) - f32::from(this)) * share(fraction);
+                }
+            },
+        );
+        played
+    }
+
+    #[inline(always)]
+    fn weigh<const WIDTH: usize>(
+        &mut self,
+        tape: Tape,
+        sound: &mut [f32],
+        step: impl Fn(usize) -> i64,
+        kernel: &Kernel<WIDTH>,
+    ) -> usize {
+        self.sweep(tape, sound.len(), step, |at, frames, position| {
+            sound[at] = between::weighted(kernel, frames, position as u32);
+        })
+    }
+
+    /// Tells `read` each sample's number, the frames from the playhead on, and the position.
+    #[inline(always)]
+    fn sweep<const WIDTH: usize>(
+        &mut self,
+        tape: Tape,
+        samples: usize,
+        step: impl Fn(usize) -> i64,
+        mut read: impl FnMut(usize, [i16; WIDTH], i64),
     ) -> usize {
         // A copy stays in registers.
-        let mut head = *self;
+        let (mut head, mut played, samples) = (*self, 0, samples.min(BLOCK));
         head.travel(tape, 0);
-        let (mut played, end) = (0, tape.frames.len() as i64 * ONE_FRAME);
-        while head.is_playing && played < sound.len() {
-            sound[played] = read(head.frame(), head.position as u32);
-            let ahead = head.position + step(played);
-            if ahead < end && !head.backward {
-                head.position = ahead;
-            } else {
+        while head.is_playing && played < samples {
+            if head.backward || tape.window::<WIDTH>(head.frame()).is_none() {
+                read(played, std::array::from_fn(|ahead| tape.at(head.frame() + ahead)), head.position);
                 head.travel(tape, step(played));
+                played += 1;
+                continue;
             }
-            played += 1;
+            while let Some(frames) = tape.window(head.frame()).filter(|_| played < samples) {
+                read(played, frames, head.position);
+                (head.position, played) = (head.position + step(played), played + 1);
+            }
+            head.travel(tape, 0);
         }
         *self = head;
         played

@@ -11,7 +11,7 @@ const RIGHTMOST: usize = 32;
 const LONGEST_ECHO: usize = 1024;
 const TAPS: usize = 95;
 /// How many samples are filtered side by side.
-const LANES: usize = 16;
+const LANES: usize = 32;
 /// What bypasses the filters is held back to arrive with their peaks.
 const DRY_DELAYS: [usize; 2] = [46, 48];
 
@@ -60,6 +60,7 @@ struct Placement {
 
 impl Placement {
     /// `None` while it is silent.
+    #[inline(always)]
     fn place(&mut self, sound: &[f32]) -> Option<[Frame; BLOCK]> {
         if sound.iter().chain(&self.recent).all(|&level| level == 0.0) {
             return None;
@@ -83,7 +84,7 @@ impl Placement {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn filter(side: usize, line: &[f32]) -> [f32; LANES] {
     const WEIGHTS: [[f32; TAPS]; 2] = {
         let (mut weights, mut at) = ([[0.0; TAPS]; 2], 0);
@@ -164,23 +165,28 @@ impl QSound {
 
 impl PcmChip<VOICES> for QSound {
     fn run(&mut self, deck: &mut Deck<VOICES>, samples: u32, sink: &mut impl Sink) {
-        in_blocks::<{ VOICES + 1 }>(samples, sink, |block| {
-            let (len, mut sent) = (block.len(), [0.0; BLOCK]);
-            for (index, channel, tape) in deck.each() {
-                let mut sound = channel.read(tape, Interpolation::Nearest, len).unwrap_or([0.0; BLOCK]);
-                for (level, sent) in sound.iter_mut().zip(&mut sent) {
-                    *level *= channel.gain[0];
-                    *sent += *level * self.echo_sends[index];
+        in_blocks::<{ VOICES + 1 }>(
+            samples,
+            sink,
+            #[inline(always)]
+            |block| {
+                let (len, mut sent) = (block.len(), [0.0; BLOCK]);
+                for (index, channel, tape) in deck.each() {
+                    let mut sound = channel.read(tape, Interpolation::Nearest, len).unwrap_or([0.0; BLOCK]);
+                    for (level, sent) in sound.iter_mut().zip(&mut sent) {
+                        *level *= channel.gain[0];
+                        *sent += *level * self.echo_sends[index];
+                    }
+                    if let Some(levels) = self.placements[index].place(&sound[..len]) {
+                        block.put(index, levels.into_iter());
+                    }
                 }
-                if let Some(levels) = self.placements[index].place(&sound[..len]) {
-                    block.put(index, levels.into_iter());
+                self.echo(&mut sent[..len]);
+                if let Some(levels) = self.placements[VOICES].place(&sent[..len]) {
+                    block.put(VOICES, levels.into_iter());
                 }
-            }
-            self.echo(&mut sent[..len]);
-            if let Some(levels) = self.placements[VOICES].place(&sent[..len]) {
-                block.put(VOICES, levels.into_iter());
-            }
-        });
+            },
+        );
     }
 
     fn skip(&mut self, deck: &mut Deck<VOICES>, samples: u32) {

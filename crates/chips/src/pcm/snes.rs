@@ -3,9 +3,9 @@
 mod echo;
 mod envelope;
 
-use bellows_core::{Frame, SILENCE, Sink};
+use bellows_core::{Frame, SILENCE, Sink, mix_of};
 
-use super::{BLOCK, Deck, Interpolation, PcmChannel, PcmChip, Tape, in_blocks, scaled, sum};
+use super::{BLOCK, Deck, Interpolation, PcmChannel, PcmChip, Tape, in_blocks, panned};
 use crate::SAMPLE_UNIT;
 pub use echo::SnesEcho;
 pub use envelope::SnesEnvelope;
@@ -120,34 +120,42 @@ impl Snes {
 
 impl PcmChip<VOICES> for Snes {
     fn run(&mut self, deck: &mut Deck<VOICES>, samples: u32, sink: &mut impl Sink) {
-        in_blocks::<{ VOICES + 1 }>(samples, sink, |block| {
-            let (len, dry) = (block.len(), self.dry_volume.map(fraction));
-            let (noise, mut sound, mut sent) = (self.noise(len), [0.0; BLOCK], [SILENCE; BLOCK]);
-            for (index, channel, tape) in deck.each() {
-                if !channel.playhead.is_playing() && self.voices[index].fade_left == 0 {
-                    (sound, self.voices[index].last_level) = ([0.0; BLOCK], SILENCE);
-                    continue;
+        in_blocks::<{ VOICES + 1 }>(
+            samples,
+            sink,
+            #[inline(always)]
+            |block| {
+                let (len, dry) = (block.len(), self.dry_volume.map(fraction));
+                let (noise, mut sound, mut sent) = (self.noise(len), [0.0; BLOCK], [SILENCE; BLOCK]);
+                for (index, channel, tape) in deck.each() {
+                    if !channel.playhead.is_playing() && self.voices[index].fade_left == 0 {
+                        (sound, self.voices[index].last_level) = ([0.0; BLOCK], SILENCE);
+                        continue;
+                    }
+                    self.play(index, channel, tape, &noise, &mut sound[..len]);
+                    let voice = &mut self.voices[index];
+                    let mut levels = [SILENCE; BLOCK];
+                    levels
+                        .iter_mut()
+                        .zip(sound)
+                        .for_each(|(level, sound)| *level = panned(channel.gain, sound));
+                    for level in levels[..len].iter_mut().take(voice.fade_left as usize) {
+                        voice.fade_left -= 1;
+                        let fading = panned(voice.fading_level, voice.fade_left as f32 / FADE_SAMPLES as f32);
+                        *level = mix_of(&[*level, fading]);
+                    }
+                    voice.last_level = levels[len - 1];
+                    if voice.echoes {
+                        sent.iter_mut().zip(levels).for_each(|(sent, level)| *sent = mix_of(&[*sent, level]));
+                    }
+                    block.put(index, levels.iter().map(|level| [level[0] * dry[0], level[1] * dry[1]]));
                 }
-                self.play(index, channel, tape, &noise, &mut sound[..len]);
-                let voice = &mut self.voices[index];
-                let mut levels = [SILENCE; BLOCK];
-                levels.iter_mut().zip(sound).for_each(|(level, sound)| *level = scaled(channel.gain, sound));
-                for level in levels[..len].iter_mut().take(voice.fade_left as usize) {
-                    voice.fade_left -= 1;
-                    *level =
-                        sum(*level, scaled(voice.fading_level, voice.fade_left as f32 / FADE_SAMPLES as f32));
+                if self.echo.process(&mut sent[..len]) {
+                    block.put(VOICES, sent.into_iter());
                 }
-                voice.last_level = levels[len - 1];
-                if voice.echoes {
-                    sent.iter_mut().zip(levels).for_each(|(sent, level)| *sent = sum(*sent, level));
-                }
-                block.put(index, levels.iter().map(|level| [level[0] * dry[0], level[1] * dry[1]]));
-            }
-            if self.echo.process(&mut sent[..len]) {
-                block.put(VOICES, sent.into_iter());
-            }
-            self.timer = self.timer.after(len as u32);
-        });
+                self.timer = self.timer.after(len as u32);
+            },
+        );
     }
 
     fn skip(&mut self, deck: &mut Deck<VOICES>, samples: u32) {

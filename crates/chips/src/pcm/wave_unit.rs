@@ -6,7 +6,7 @@ use std::array;
 
 use bellows_core::Sink;
 
-use super::{BLOCK, Deck, Interpolation, PcmChannel, PcmChip, Tape, in_blocks, scaled};
+use super::{BLOCK, Deck, Interpolation, PcmChannel, PcmChip, Tape, in_blocks, panned};
 use envelope::Envelope;
 pub use envelope::WaveShape;
 
@@ -139,26 +139,31 @@ impl<const VOICES: usize> Default for WaveUnit<VOICES> {
 
 impl<const VOICES: usize> PcmChip<VOICES> for WaveUnit<VOICES> {
     fn run(&mut self, deck: &mut Deck<VOICES>, samples: u32, sink: &mut impl Sink) {
-        in_blocks::<VOICES>(samples, sink, |block| {
-            let (len, time) = (block.len(), self.time as usize);
-            for ((index, channel, tape), voice) in deck.each().zip(&mut self.voices) {
-                if !channel.playhead.is_playing() {
-                    voice.rest((time + len) as u32 / STEP * STEP);
-                    continue;
-                }
-                let (mut sound, mut done) = ([0.0; BLOCK], 0);
-                while done < len {
-                    let step_end = (time + done + 1).next_multiple_of(STEP as usize) - time;
-                    voice.play(channel, tape, &mut sound[done..step_end.min(len)]);
-                    if step_end <= len {
-                        voice.pass(STEP);
+        in_blocks::<VOICES>(
+            samples,
+            sink,
+            #[inline(always)]
+            |block| {
+                let (len, time) = (block.len(), self.time as usize);
+                for ((index, channel, tape), voice) in deck.each().zip(&mut self.voices) {
+                    if !channel.playhead.is_playing() {
+                        voice.rest((time + len) as u32 / STEP * STEP);
+                        continue;
                     }
-                    done = step_end;
+                    let (mut sound, mut done) = ([0.0; BLOCK], 0);
+                    while done < len {
+                        let step_end = (time + done + 1).next_multiple_of(STEP as usize) - time;
+                        voice.play(channel, tape, &mut sound[done..step_end.min(len)]);
+                        if step_end <= len {
+                            voice.pass(STEP);
+                        }
+                        done = step_end;
+                    }
+                    block.put(index, sound.iter().map(|&level| panned(channel.gain, level)));
                 }
-                block.put(index, sound.iter().map(|&level| scaled(channel.gain, level)));
-            }
-            self.time = (self.time + len as u32) % STEP;
-        });
+                self.time = (self.time + len as u32) % STEP;
+            },
+        );
     }
 
     fn skip(&mut self, deck: &mut Deck<VOICES>, samples: u32) {

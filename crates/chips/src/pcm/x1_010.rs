@@ -2,7 +2,7 @@
 
 use bellows_core::{Frame, SILENCE, Sink};
 
-use super::{BLOCK, Deck, Interpolation, PcmChip, in_blocks, scaled};
+use super::{BLOCK, Deck, Interpolation, PcmChip, in_blocks, panned};
 
 const CHANNELS: usize = 16;
 const STEP_BITS: u32 = 10;
@@ -62,29 +62,35 @@ pub struct X1010 {
 
 impl PcmChip<CHANNELS> for X1010 {
     fn run(&mut self, deck: &mut Deck<CHANNELS>, samples: u32, sink: &mut impl Sink) {
-        in_blocks::<CHANNELS>(samples, sink, |block| {
-            for ((index, channel, tape), envelope) in deck.each().zip(&mut self.envelopes) {
-                if !channel.playhead.is_playing() {
-                    continue;
-                }
-                let (len, mut sound, mut levels) = (block.len(), [0.0; BLOCK], [SILENCE; BLOCK]);
-                channel.playhead.fill(tape, Interpolation::Nearest, &mut sound[..len]);
-                let mut done = 0;
-                while done < len {
-                    let (end, [left, right]) = (len.min(done + envelope.samples_to_step()), envelope.gain());
-                    let gain = if self.is_mono { [left.midpoint(right); 2] } else { [left, right] };
-                    for (level, &frame) in levels[done..end].iter_mut().zip(&sound[done..]) {
-                        *level = scaled(gain, frame);
+        in_blocks::<CHANNELS>(
+            samples,
+            sink,
+            #[inline(always)]
+            |block| {
+                for ((index, channel, tape), envelope) in deck.each().zip(&mut self.envelopes) {
+                    if !channel.playhead.is_playing() {
+                        continue;
                     }
-                    if !envelope.advance((end - done) as u32) {
-                        channel.playhead.stop();
-                        break;
+                    let (len, mut sound, mut levels) = (block.len(), [0.0; BLOCK], [SILENCE; BLOCK]);
+                    channel.playhead.fill(tape, Interpolation::Nearest, &mut sound[..len]);
+                    let mut done = 0;
+                    while done < len {
+                        let (end, [left, right]) =
+                            (len.min(done + envelope.samples_to_step()), envelope.gain());
+                        let gain = if self.is_mono { [left.midpoint(right); 2] } else { [left, right] };
+                        for (level, &frame) in levels[done..end].iter_mut().zip(&sound[done..]) {
+                            *level = panned(gain, frame);
+                        }
+                        if !envelope.advance((end - done) as u32) {
+                            channel.playhead.stop();
+                            break;
+                        }
+                        done = end;
                     }
-                    done = end;
+                    block.put(index, levels.into_iter());
                 }
-                block.put(index, levels.into_iter());
-            }
-        });
+            },
+        );
     }
 
     fn skip(&mut self, deck: &mut Deck<CHANNELS>, samples: u32) {

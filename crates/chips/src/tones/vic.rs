@@ -156,7 +156,8 @@ impl Staircase<VOICES, LEVELS> for Generators {
 /// Takes each sample's mean through the low pass and the high pass.
 struct Sampler<'a> {
     block: std::slice::IterMut<'a, [Frame; LEVELS]>,
-    areas: [f32; LEVELS],
+    /// These sums are exact, however a level's time is divided.
+    areas: [f64; LEVELS],
     room: u32,
     filters: Filters,
 }
@@ -170,19 +171,21 @@ struct Filters {
 impl Sink for Sampler<'_> {
     #[inline]
     fn hold(&mut self, levels: &[Frame], mut clocks: u32) {
-        let levels: [f32; LEVELS] = array::from_fn(|index| levels[index][0] / CLOCKS_PER_SAMPLE as f32);
+        let levels: [f64; LEVELS] =
+            array::from_fn(|index| f64::from(levels[index][0]) / f64::from(CLOCKS_PER_SAMPLE));
         let Filters { rates, charges: [low, high] } = &mut self.filters;
         while clocks >= self.room {
             let Some(sample) = self.block.next() else { return };
             for index in 0..LEVELS {
-                let mean = std::mem::take(&mut self.areas[index]) + levels[index] * self.room as f32;
+                let mean =
+                    (std::mem::take(&mut self.areas[index]) + levels[index] * f64::from(self.room)) as f32;
                 low[index] = flushed(low[index] + (mean - low[index]) * rates[0]);
                 high[index] = flushed(high[index] + (low[index] - high[index]) * rates[1]);
                 sample[index] = [low[index] - high[index]; 2];
             }
             clocks -= std::mem::replace(&mut self.room, CLOCKS_PER_SAMPLE);
         }
-        self.areas.iter_mut().zip(levels).for_each(|(area, level)| *area += level * clocks as f32);
+        self.areas.iter_mut().zip(levels).for_each(|(area, level)| *area += level * f64::from(clocks));
         self.room -= clocks;
     }
 }

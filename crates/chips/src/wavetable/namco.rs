@@ -21,7 +21,7 @@ const FRACTION_BITS: u32 = 16;
 const NOISE_SAMPLES: u64 = 512;
 const FEEDBACK: Feedback = Feedback::white(17, 0, 2);
 const SEED: u32 = 0x8001;
-const NOISE_PEAK: f32 = 7.0;
+const NOISE_PEAK: i8 = 7;
 /// The channels share this equally.
 const GAIN: f32 = 256.0 * SAMPLE_UNIT;
 
@@ -83,13 +83,12 @@ impl Channel {
     }
 
     #[inline(always)]
-    fn level(&self, waves: &[[i8; STEPS]; CHANNELS]) -> Frame {
-        let level = if self.is_noise {
-            NOISE_PEAK - 2.0 * NOISE_PEAK * f32::from(self.noise as u8 & 1)
+    fn step(&self, waves: &[[i8; STEPS]; CHANNELS]) -> i8 {
+        if self.is_noise {
+            NOISE_PEAK - 2 * NOISE_PEAK * (self.noise & 1) as i8
         } else {
-            waves[usize::from(self.wave) % CHANNELS][(self.phase >> FRACTION_BITS) as usize % STEPS].into()
-        };
-        scaled([level; 2], self.gain)
+            waves[usize::from(self.wave) % CHANNELS][(self.phase >> FRACTION_BITS) as usize % STEPS]
+        }
     }
 }
 
@@ -127,8 +126,8 @@ impl Wsg {
         }
         for channel in [index, next] {
             let Channel { volumes, gain, is_noise, .. } = &mut self.channels[channel];
-            *gain = volumes
-                .map(|volume| GAIN * f32::from(volume >> u8::from(*is_noise)) / model.channels() as f32);
+            let step = GAIN / model.channels() as f32;
+            *gain = [0, 1].map(|side| step * f32::from(volumes[side] >> u8::from(*is_noise)));
         }
     }
 }
@@ -154,18 +153,22 @@ impl SampleSource<CHANNELS> for Wsg {
 
     #[inline]
     fn levels(&self) -> [Frame; CHANNELS] {
-        self.channels.each_ref().map(|channel| channel.level(&self.waves))
+        let mut levels = [SILENCE; CHANNELS];
+        for (level, channel) in levels.iter_mut().zip(&self.channels) {
+            *level = scaled([channel.step(&self.waves).into(); 2], channel.gain);
+        }
+        levels
     }
 
     fn render(&mut self, block: &mut Block<CHANNELS, BLOCK>) {
         for (index, kept) in self.channels.iter_mut().enumerate().filter(|(_, it)| it.volumes != [0; 2]) {
             // A copy stays in registers.
-            let mut channel = *kept;
-            let levels = (0..block.len()).map(|_| {
+            let (mut channel, mut steps) = (*kept, [0; BLOCK]);
+            for step in &mut steps[..block.len()] {
                 channel.advance(1);
-                channel.level(&self.waves)
-            });
-            block.put(index, levels);
+                *step = channel.step(&self.waves).into();
+            }
+            block.put_samples(index, &steps, channel.gain);
             *kept = channel;
         }
     }

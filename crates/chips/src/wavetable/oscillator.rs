@@ -62,6 +62,9 @@ impl<C: Counter> WaveOscillator<C> {
 
     pub fn set_step(&mut self, index: usize, value: i8) {
         let (index, length) = (index % self.length, self.length);
+        if self.wave[index] == value {
+            return;
+        }
         self.sum += i32::from(value) - i32::from(std::mem::replace(&mut self.wave[index], value));
         for step in [index, (index + length - 1) % length] {
             let bits = (1 | 1 << length) << step;
@@ -106,7 +109,9 @@ impl<C: Counter> WaveOscillator<C> {
     pub fn advance(&mut self, clocks: u32) -> u32 {
         let steps = if self.is_running { self.counter.advance(clocks, self.period) } else { 0 };
         self.position += steps as usize;
-        if self.position >= self.length {
+        if self.length == STEPS {
+            self.position %= STEPS;
+        } else if self.position >= self.length {
             self.position %= self.length;
         }
         steps

@@ -83,7 +83,7 @@ fn dave_distortions_and_noises_have_their_lengths() {
 #[test]
 fn a_silent_dave_tone_filters_modulates_and_clocks_the_others() {
     // The second tone falls ten ticks after the first has risen.
-    let mut chip = with(Dave::default(), &[(0, 99), (2, 99), (1, 0x40), (8, 63), (7, 3), (7, 2)]);
+    let mut chip = with(Dave::default(), &[(0, 99), (2, 49), (1, 0x40), (8, 63), (7, 3), (7, 2)]);
     Trace::of(&mut chip, 10 * DAVE_TICK);
     chip.write(7, 0);
     let stairs = Trace::of(&mut chip, 2000 * DAVE_TICK).stairs(0);

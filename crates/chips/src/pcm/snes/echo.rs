@@ -56,6 +56,7 @@ impl SnesEcho {
     }
 
     /// Turns what is sent into what returns, or tells that nothing does.
+    #[inline(always)]
     pub(super) fn process(&mut self, sound: &mut [Frame]) -> bool {
         let length = (usize::from(self.delay & LONGEST_DELAY) * DELAY_UNIT).max(1);
         if length < std::mem::replace(&mut self.length, length) {
@@ -96,6 +97,7 @@ impl SnesEcho {
     }
 
     /// The sum wraps around until the last tap, which saturates. Songs make tones of that.
+    #[inline(always)]
     fn filtered(&self, side: usize) -> i32 {
         let term =
             |tap: usize| ((i32::from(self.recent[tap][side]) * i32::from(self.filter[tap])) >> 6) as i16;
