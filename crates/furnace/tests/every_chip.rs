@@ -27,6 +27,7 @@ const TUNING_TOLERANCES: &[(ChipId, Option<f32>)] = &[
     (ChipId::Vrc6, Some(4.0)),
     (ChipId::Mmc5, Some(4.0)),
     (ChipId::Nes5e01, Some(4.0)),
+    (ChipId::Dave, Some(4.0)),
     (ChipId::WonderSwan, Some(5.0)),
     // These notes take rates or periods of about 60 to 130.
     (ChipId::SegaPcm, Some(15.0)),
@@ -68,7 +69,9 @@ fn plain(chip: ChipId) -> Module {
         let kind = chip.channel(channel).unwrap().instrument_types[0];
         module.instruments.push(held_tone(kind));
         let text = format!("C-4,i{channel:02X} . E-4 . G-4,x0310 . off . A-3,x0300,x0444 . . . D-4 . rel");
-        common::write(&mut module, channel, 0, &text);
+        // On these a sample takes the place of the tones, which must be heard first.
+        let waits = matches!(chip, ChipId::ZxQuadTone | ChipId::Dave) && channel >= 4;
+        common::write(&mut module, channel, 0, &format!("{}{text}", if waits { ". . " } else { "" }));
     }
     module.subsongs[0].pattern_length = 16;
     module

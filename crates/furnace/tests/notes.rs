@@ -41,7 +41,7 @@ fn written_notes_are_reported_with_their_delays_cuts_and_volume() {
 #[test]
 fn every_chip_reports_its_notes() {
     for &chip in ChipId::ALL.iter().filter(|chip| chip.channel_count() > 0) {
-        assert_eq!(notes(&module(chip, &[(0, "D-4 off")])), [(0, 62, 127), (6, 62, 0)], "{chip:?}");
+        assert_eq!(notes(&module(chip, &[(0, "D-4,vFF off")])), [(0, 62, 127), (6, 62, 0)], "{chip:?}");
     }
 }
 

@@ -110,7 +110,8 @@ fn chips_with_other_voices_play_a_sample_on_their_last_channel() {
     for (chip, channel) in
         [(ChipId::Y8950, 9), (ChipId::Ymu759, 16), (ChipId::Dave, 5), (ChipId::ZxQuadTone, 4)]
     {
-        let module = song(chip, channel, "C-4,i00");
+        // The YMU759 has two rates, and takes the higher for high notes.
+        let module = song(chip, channel, if chip == ChipId::Ymu759 { "C-6,i00" } else { "C-4,i00" });
         assert_tone(&module, 2, LOW);
         assert_tone(&module, 18, HIGH);
     }

@@ -9,11 +9,14 @@ use crate::file::{
     Subsong, Wavetable,
 };
 use crate::keyboard::homes::settle;
+use crate::voice::macros::OPERATOR_PLACES;
 
 const WAVE_STEPS: usize = 32;
 const WAVE_TOP: f32 = 31.0;
 /// The harmonics of each wavetable, from mellow to bright, so that brightness sweeps through them.
 const WAVE_HARMONICS: [u8; 6] = [1, 2, 3, 5, 8, 14];
+const OPLL_VIOLIN: u8 = 1;
+const OPLL_VIBRAPHONE: u8 = 12;
 
 pub fn module() -> Module {
     let mut module = Module { title: "Built-in instruments".to_owned(), ..demo::module() };
@@ -33,6 +36,17 @@ pub fn module() -> Module {
         ),
         (ChipId::Ym2151, 0, brass()),
         (ChipId::Opl2, 0, organ()),
+        (ChipId::Opll, 0, opll_preset("OPLL violin", OPLL_VIOLIN)),
+        (ChipId::Opll, 0, opll_preset("OPLL vibraphone", OPLL_VIBRAPHONE)),
+        (ChipId::Opz, 0, clavinet()),
+        (ChipId::Vrc6, 2, wave("VRC6 saw bass", InstrumentType::Vrc6Saw, &[42, 38, 34, 31, 12, 0], 3)),
+        (ChipId::Fds, 0, wave("FDS lead", InstrumentType::Fds, &[26, 32, 30, 28, 16, 8, 0], 3)),
+        (
+            ChipId::SccPlus,
+            0,
+            wave("SCC pluck", InstrumentType::Scc, &[15, 13, 11, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0], 12),
+        ),
+        (ChipId::Snes, 0, strings()),
     ];
     for (chip, channel, instrument) in additions {
         if module.chips.last().is_none_or(|last| last.id != chip) {
@@ -122,6 +136,39 @@ fn organ() -> Instrument {
             (13, 5, 1, 9);
     }
     organ
+}
+
+fn opll_preset(name: &str, preset: u8) -> Instrument {
+    let mut instrument = Instrument::new(name, InstrumentType::Opll);
+    (instrument.fm.opll_preset, instrument.fm.operators[1].total_level) = (preset, 0);
+    instrument
+}
+
+/// Its modulators have the waves that only this chip offers.
+fn clavinet() -> Instrument {
+    let operators = [
+        [3, 3, 30, 1, 31, 10, 4, 4, 9],
+        [1, 3, 12, 1, 31, 8, 3, 5, 10],
+        [1, 4, 26, 1, 31, 7, 3, 3, 9],
+        [1, 2, 14, 1, 31, 8, 3, 5, 10],
+    ];
+    let mut clavinet =
+        Instrument { kind: InstrumentType::Opz, ..patches::fm("OPZ clavinet", 4, 4, operators) };
+    for (operator, waveform) in [(0, 4), (2, 2)] {
+        clavinet.fm.operators[OPERATOR_PLACES[operator]].waveform = waveform;
+    }
+    clavinet
+}
+
+/// A bright wave under the chip's own slow envelope.
+fn strings() -> Instrument {
+    let mut strings = Instrument::new("SNES strings", InstrumentType::Snes);
+    (strings.sample.use_wave, strings.snes.attack, strings.snes.sustain) = (true, 7, 7);
+    strings
+        .macros
+        .set(MacroKind::Volume, Macro { speed: 2, ..sequence(&[56, 40, 28, 18, 10, 4, 0], None, Some(0)) });
+    strings.macros.set(MacroKind::Wave, Macro::sequence(&[4]));
+    strings
 }
 
 fn sequence(values: &[i32], loop_start: Option<usize>, release: Option<usize>) -> Macro {

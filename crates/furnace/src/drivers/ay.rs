@@ -426,7 +426,12 @@ impl AyDriver {
         } else {
             Source::Nothing
         };
-        self.channels[voice.index].feed.set(source, VOLUME + voice.index as u16, &mut self.chip);
+        self.channels[voice.index].feed.set(
+            source,
+            voice.active,
+            VOLUME + voice.index as u16,
+            &mut self.chip,
+        );
     }
 
     fn advance_feeds(&mut self, cx: &Context, clocks: u32) {

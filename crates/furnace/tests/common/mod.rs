@@ -77,15 +77,17 @@ pub fn hertz(sound: &[Frame]) -> f32 {
     let gap = |lag: usize| (0..span).map(|at| (wave[at] - wave[at + lag]).powi(2)).sum::<f32>();
     let gaps: Vec<f32> = (0..span.min(RATE as usize / 50)).map(gap).collect();
     let usual = gaps.iter().sum::<f32>() / gaps.len() as f32;
-    let is_dip = |lag: usize| gaps[lag] < 0.15 * usual && gaps[lag] <= gaps[lag - 1].min(gaps[lag + 1]);
-    let mut period = (8..gaps.len() - 1).find(|&lag| is_dip(lag)).expect("the sound has a pitch") as f32;
+    let is_low = |lag: &usize| gaps[*lag] < 0.15 * usual;
+    let first_dip = (1..gaps.len()).skip_while(is_low).skip_while(|lag| !is_low(lag)).take_while(is_low);
+    let mut period =
+        first_dip.min_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).expect("the sound has a pitch") as f32;
     // Each doubling of the lag halves the error.
     for cycles in (0..).map(|doublings| (1 << doublings) as f32) {
         let near = (period * cycles).round() as usize;
-        if near + 3 >= span {
+        if near + 4 >= span {
             break;
         }
-        let lag = (near - 1..=near + 1).min_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap();
+        let lag = (near - 3..=near + 3).min_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap();
         let [before, at, after] = [lag - 1, lag, lag + 1].map(gap);
         period = (lag as f32 + (before - after) / (2.0 * (before - 2.0 * at + after))) / cycles;
     }

@@ -58,6 +58,7 @@ pub struct Feed {
     period: u32,
     elapsed: u32,
     is_high: bool,
+    has_had_note: bool,
 }
 
 impl Feed {
@@ -68,6 +69,7 @@ impl Feed {
             period: clock,
             elapsed: 0,
             is_high: false,
+            has_had_note: false,
         }
     }
 
@@ -75,9 +77,12 @@ impl Feed {
         (self.elapsed, self.is_high) = (0, false);
     }
 
-    pub fn set(&mut self, source: Source, register: u16, chip: &mut impl Chip) {
+    pub fn set(&mut self, source: Source, has_note: bool, register: u16, chip: &mut impl Chip) {
+        let is_first_note = has_note && !std::mem::replace(&mut self.has_had_note, true);
         self.source = source;
         if let Source::Timer { mode, levels, clocks, .. } = source {
+            // Furnace's timer takes its period a moment late, so it runs out at once on the first note.
+            self.is_high ^= is_first_note && mode == Some(TimerMode::Square);
             self.period = clocks.unwrap_or(self.period);
             chip.write(register, levels[usize::from(self.is_high || mode != Some(TimerMode::Square))]);
         }

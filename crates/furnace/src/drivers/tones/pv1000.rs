@@ -30,7 +30,8 @@ impl Driver for Pv1000Driver {
     }
 
     fn output(&self) -> Output {
-        mono(self.clock)
+        // Furnace rounds the rate of counts down, and unisons drift by that.
+        mono(self.clock - self.clock % Pv1000::CLOCKS_PER_COUNT)
     }
 
     fn command(&mut self, cx: &Context, voice: &mut Voice, command: Command) {
