@@ -8,7 +8,7 @@ use std::sync::{Arc, LazyLock};
 
 use assert_no_alloc::assert_no_alloc;
 use bellows_core::{Document, LoadError};
-use bellows_engine::{Files, Session};
+use bellows_engine::{Files, Session, SoundFont};
 use bellows_out_of_phase::file::{self, AlgorithmicSample, File, Source};
 use bellows_out_of_phase::formula::{Budget, Formula, Library};
 
@@ -21,6 +21,8 @@ pub const NEXT_FILE: &str = "\n#FILE ";
 pub const END_OF_MODULE: &str = "\n---\n";
 /// Far fewer than a document may take, so that endless loops do not slow the search.
 const FORMULA_STEPS: u32 = 200_000;
+/// Low and high keys, a second bank, and drums.
+const SOUNDFONT_TUNE: &str = "20: C3 C-1 G7 BANK 8 PROGRAM 1 DETUNE 150 20: E3 CHANNEL 10 20: C1";
 
 /// The loudest sample, or why the input was refused.
 pub type Outcome = Result<f32, LoadError>;
@@ -71,8 +73,14 @@ pub fn note_as_sequence(input: &[u8]) -> Outcome {
     play_file("input.nas", input)
 }
 
-/// MIDI files are known by their signature, whatever their name.
+/// MIDI files are known by their signature, whatever their name. A SoundFont gets a tune to play.
 pub fn tse3_and_midi(input: &[u8]) -> Outcome {
+    if input.starts_with(b"RIFF")
+        && let Ok(soundfont) = SoundFont::read(input)
+    {
+        let tune = Files { name: "tune.nas".into(), bytes: SOUNDFONT_TUNE.into(), ..Files::default() };
+        return stage::play(&*bellows_engine::load(tune)?.document, Some(&soundfont), input.len());
+    }
     play_file("input.tse3", input)
 }
 
@@ -85,8 +93,10 @@ pub fn state(input: &[u8]) -> Outcome {
         LazyLock::new(|| bellows_furnace::default_instruments().into());
     let mut state: serde_json::Value =
         serde_json::from_slice(input).map_err(|error| LoadError::new(error.to_string()))?;
-    // That would be a path for the fuzzer to read.
-    state.as_object_mut().map(|fields| fields.remove("soundfont"));
+    // Those would be paths for the fuzzer to read.
+    if let Some(fields) = state.as_object_mut() {
+        fields.retain(|name, _| name != "soundfont" && name != "rhythm_rom");
+    }
     let session = Session::new(Arc::clone(&INSTRUMENTS));
     session.restore(&state);
     let saved = session.save();
@@ -106,7 +116,9 @@ fn play_file(name: &str, input: &[u8]) -> Outcome {
         rest = next;
     }
     let files = Files { name: name.to_owned(), path: None, bytes: bytes.to_vec(), companions };
-    without_fault(bellows_engine::load(files).and_then(|loaded| stage::play(&*loaded.document, input.len())))
+    without_fault(
+        bellows_engine::load(files).and_then(|loaded| stage::play(&*loaded.document, None, input.len())),
+    )
 }
 
 /// The engine turns a reader's panic into an error, which a test must not take for a refusal.

@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use assert_no_alloc::assert_no_alloc;
 use bellows_core::{Document, SongSetup};
-use bellows_engine::{Engine, Event, Exchange, HostTime, Keys, Layout, Settings, SyncMode, Voices};
+use bellows_engine::{
+    CEILING, Engine, Event, Exchange, HostTime, Keys, Layout, Settings, SoundFont, SyncMode, Voices,
+};
 
 use crate::Outcome;
 
-/// The lowest rate is the cheapest, and the hardest on filters.
-pub const LAYOUT: Layout = Layout { sample_rate: 8000, buses: 1 };
+/// The lowest rate that SoundFonts take is cheap, and hard on filters.
+pub const LAYOUT: Layout = Layout { sample_rate: 16_000, buses: 1 };
 const FRAMES_PER_SCENE: usize = 512;
-const LOUDEST: f32 = f32::MAX;
 /// A jump plays all that it passes over, without sound.
 const LONGEST_JUMP_SECONDS: f64 = 4.0;
 /// Checkpoints take a pass over the whole song, so only one input in so many gets them.
@@ -19,7 +20,7 @@ const RARITY_OF_CHECKPOINTS: usize = 8;
 pub const KEYS: [u8; 5] = [60, 0, 127, 33, 100];
 
 /// `choice` picks the subsong, the instrument and the key.
-pub fn play(document: &dyn Document, choice: usize) -> Outcome {
+pub fn play(document: &dyn Document, soundfont: Option<&SoundFont>, choice: usize) -> Outcome {
     let info = document.info();
     let exchange = Arc::new(Exchange::default());
     let mut engine = Engine::new(LAYOUT, Arc::clone(&exchange));
@@ -27,7 +28,10 @@ pub fn play(document: &dyn Document, choice: usize) -> Outcome {
     if let Some(subsong) = choice.checked_rem(info.subsongs.len()) {
         let quick_jumps = choice.is_multiple_of(RARITY_OF_CHECKPOINTS);
         let setup = SongSetup { sample_rate: LAYOUT.sample_rate, buses: LAYOUT.buses, quick_jumps };
-        let song = document.song(subsong, &setup)?;
+        let song = match soundfont {
+            Some(soundfont) => soundfont.song(document, subsong, &setup)?,
+            None => document.song(subsong, &setup)?,
+        };
         let past_the_end = song.timeline().seconds() * 1.5;
         jump = if quick_jumps { past_the_end } else { past_the_end.min(LONGEST_JUMP_SECONDS) };
         document.annotations(subsong);
@@ -43,6 +47,7 @@ pub fn play(document: &dyn Document, choice: usize) -> Outcome {
 
 /// Returns the loudest sample.
 pub fn perform(engine: &mut Engine, jump: f64, instrument: usize, key: u8) -> f32 {
+    engine.guard_output();
     let mut settings = Settings::default();
     settings.song.sync = SyncMode::Original;
     settings.parts[0].keyboard.instrument = instrument;
@@ -64,7 +69,7 @@ pub fn perform(engine: &mut Engine, jump: f64, instrument: usize, key: u8) -> f3
         });
         loudest = loudest.max(peak(sound.as_flattened()));
     }
-    assert!(loudest <= LOUDEST, "a sample of {loudest}");
+    assert!(loudest <= CEILING, "a sample of {loudest}");
     loudest
 }
 

@@ -1,5 +1,9 @@
 //! Plays a General MIDI song on the user's SoundFont in place of the built-in set.
 
+mod headroom;
+mod structure;
+
+use std::fmt::Display;
 use std::sync::Arc;
 
 use bellows_core::{
@@ -8,11 +12,20 @@ use bellows_core::{
 };
 use rustysynth::{Synthesizer, SynthesizerSettings};
 
+use self::headroom::Note;
 use crate::channel::Channel;
 
 /// The frames that the synthesizer makes at once, and so the most by which a note is late.
 const BLOCK: usize = 32;
 const VOICES_PER_CHANNEL: usize = 48;
+const TUNING_CONTROLLERS: [u8; 6] = [
+    controller::PARAMETER,
+    controller::PARAMETER_FINE,
+    controller::UNREGISTERED,
+    controller::UNREGISTERED_FINE,
+    controller::DATA,
+    controller::DATA_FINE,
+];
 
 #[derive(Clone)]
 pub struct SoundFont(Arc<rustysynth::SoundFont>);
@@ -22,10 +35,12 @@ impl SoundFont {
     pub const MAX_BYTES: usize = 2047 << 20;
 
     pub fn read(mut bytes: &[u8]) -> Result<Self, LoadError> {
-        let font = rustysynth::SoundFont::new(&mut bytes);
-        Ok(Self(Arc::new(
-            font.map_err(|error| LoadError::new(format!("not a readable SoundFont 2 file: {error}")))?,
-        )))
+        let unreadable =
+            |cause: &dyn Display| LoadError::new(format!("not a readable SoundFont 2 file: {cause}"));
+        structure::check(bytes).map_err(|error| unreadable(&error))?;
+        let font = rustysynth::SoundFont::new(&mut bytes).map_err(|error| unreadable(&error))?;
+        headroom::check_zones(&font)?;
+        Ok(Self(Arc::new(font)))
     }
 
     /// Like [`Document::song`]. A song with sounds of its own keeps them.
@@ -42,7 +57,14 @@ impl SoundFont {
         let desk = |_| {
             let synthesizer = Synthesizer::new(&self.0, &settings)
                 .map_err(|error| LoadError::new(format!("the SoundFont cannot be played: {error}")))?;
-            Ok(Desk { synthesizer, channel: None, bus: Some(0), has_played: false })
+            Ok(Desk {
+                synthesizer,
+                channel: None,
+                bus: Some(0),
+                has_played: false,
+                melodic_bank: 0,
+                headroom: f32::INFINITY,
+            })
         };
         let desks = document.info().channels.iter().map(desk).collect::<Result<_, LoadError>>()?;
         Ok(Box::new(Revoiced { song, banks, desks, queue: MidiQueue::default() }))
@@ -55,27 +77,56 @@ struct Desk {
     channel: Option<Channel>,
     bus: Option<usize>,
     has_played: bool,
+    /// As it was at the last program change.
+    melodic_bank: u8,
+    /// The least of the notes that may still sound.
+    headroom: f32,
 }
 
 impl Desk {
     fn send(&mut self, MidiEvent { channel, message, .. }: MidiEvent, banks: Banks) {
         let settings = self.channel.get_or_insert_with(|| Channel::new(channel, banks));
+        let (before, synthesizer) = (*settings, &mut self.synthesizer);
         settings.follow(message);
+        let bend = settings.controls().bend.abs();
+        if bend >= self.headroom {
+            synthesizer.note_off_all(true);
+            self.headroom = f32::INFINITY;
+        }
         // Only the synthesizer's own drum channel reaches the kits, so settings go to it and to one other.
-        let both = [0, DRUM_CHANNEL];
-        let (channels, message) = match message {
-            Message::Controller { number: controller::BANK, .. } => return,
-            Message::NoteOn { .. } => (&both[usize::from(settings.has_drums)..][..1], message),
-            Message::Program(_) => {
-                let bank = Message::Controller { number: controller::BANK, value: settings.melodic_bank() };
-                process(&mut self.synthesizer, 0, bank);
-                (&both[..], message)
+        let mut to_both =
+            |message| [0, DRUM_CHANNEL].into_iter().for_each(|to| process(synthesizer, to, message));
+        match message {
+            Message::Controller { number: controller::BANK, .. } => {}
+            // Sent whole, so that the synthesizer's bend is the one that was checked.
+            Message::Controller { number, .. } if TUNING_CONTROLLERS.contains(&number) => {
+                settings.changes_from(&before, to_both);
             }
-            _ => (&both[..], message),
-        };
-        self.has_played |= matches!(message, Message::NoteOn { .. });
-        for &channel in channels {
-            process(&mut self.synthesizer, channel, message);
+            Message::NoteOn { key, velocity } => {
+                let bank = if settings.has_drums { headroom::DRUM_BANK } else { self.melodic_bank.into() };
+                let note = Note {
+                    bank,
+                    program: settings.program.into(),
+                    key: key.into(),
+                    velocity: velocity.into(),
+                };
+                let headroom =
+                    headroom::of(synthesizer.get_sound_font(), &note, synthesizer.get_sample_rate() as u32);
+                if bend < headroom {
+                    (self.has_played, self.headroom) = (true, self.headroom.min(headroom));
+                    process(synthesizer, if settings.has_drums { DRUM_CHANNEL } else { 0 }, message);
+                }
+            }
+            Message::Program(_) => {
+                to_both(message);
+                self.melodic_bank = settings.melodic_bank();
+                process(
+                    synthesizer,
+                    0,
+                    Message::Controller { number: controller::BANK, value: self.melodic_bank },
+                );
+            }
+            _ => to_both(message),
         }
     }
 }

@@ -1,13 +1,14 @@
 //! Small inputs that play, for mutation to start from: the manual's examples, and files made in code.
 
-use std::io::Read;
+#[path = "../../../crates/sequence/tests/songs/sines.rs"]
+mod sines;
 
 use bellows_engine::project::{Embedded, Project};
 use bellows_engine::{Files, export, load};
 use bellows_furnace::file::{
     self as furnace, ChipId, Effect, Instrument, Macro, MacroKind, Module, Note, Sample, Wavetable,
 };
-use bellows_fuzz::Outcome;
+use bellows_fuzz::{NEXT_FILE, Outcome};
 use bellows_out_of_phase::file::{self as out_of_phase, Command, Frame, NoteValue, Source, Track};
 
 pub struct Target {
@@ -84,15 +85,8 @@ fn busy_song(chip: ChipId) -> Module {
     module
 }
 
-/// Not compressed, so that mutations reach the reader.
 fn furnace_song() -> Vec<Vec<u8>> {
-    let inflated = |chip| {
-        let mut bytes = Vec::new();
-        let packed = furnace::write_song(&busy_song(chip));
-        flate2::read::ZlibDecoder::new(&packed[..]).read_to_end(&mut bytes).unwrap();
-        bytes
-    };
-    bellows_furnace::playable_chips().map(inflated).collect()
+    bellows_furnace::playable_chips().map(|chip| furnace::write_song(&busy_song(chip))).collect()
 }
 
 fn furnace_instrument() -> Vec<Vec<u8>> {
@@ -115,7 +109,27 @@ fn out_of_phase() -> Vec<Vec<u8>> {
         tracks: vec![Track::new("tune", "sine", frames)],
         ..Default::default()
     };
-    vec![out_of_phase::write(&piece).unwrap(), BELL.into(), STRINGS.into()]
+    let with_wav = |kind| {
+        let text = format!(
+            "instrument ( oscillator ( type {kind}; samplelist ( tone 20000; );
+            loudnessenvelope ( points ( delay 0 level 1 sustainpoint 1; delay .1 level 0; ); ); ); )"
+        );
+        [text.as_bytes(), NEXT_FILE.as_bytes(), b"tone.wav\n", &looped_wav()].concat()
+    };
+    let mut seeds = examples(INSTRUMENTS, "instrument");
+    seeds.retain(|text| !text.escape_ascii().to_string().contains(".wav"));
+    seeds.extend([out_of_phase::write(&piece).unwrap(), BELL.into(), STRINGS.into()]);
+    seeds.extend(["sampled", "wavetable"].map(with_wav));
+    seeds
+}
+
+fn looped_wav() -> Vec<u8> {
+    let chunk = |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
+    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
+    let mono_of_16_bits = chunk(b"fmt ", &words(&[0x1_0001, 8000, 16_000, 0x10_0002]));
+    let square = chunk(b"data", &words([[0x4000_4000; 4], [0xc000_c000; 4]].as_flattened()));
+    let key_and_loop = chunk(b"smpl", &words(&[0, 0, 0, 60, 0, 0, 0, 1, 0, 0, 0, 0, 15, 0, 0]));
+    chunk(b"RIFF", &[b"WAVE".to_vec(), mono_of_16_bits, square, key_and_loop].concat())
 }
 
 fn formula() -> Vec<Vec<u8>> {
@@ -132,14 +146,13 @@ fn super_zz_zero() -> Vec<Vec<u8>> {
 }
 
 fn note_as_sequence() -> Vec<Vec<u8>> {
-    let including =
-        format!("#include \"tune\"\n240: C3{}tune\n#define N(x) x\n240: N(E3)", bellows_fuzz::NEXT_FILE);
+    let including = format!("#include \"tune.nas\"\n240: C3{NEXT_FILE}tune.nas\n#define N(x) x\n240: N(E3)");
     [examples(include_str!("../../../docs/note-as-sequence.md"), "nas"), vec![including.into()]].concat()
 }
 
 fn tse3_and_midi() -> Vec<Vec<u8>> {
     let midi = exported("song.nas", &note_as_sequence()[0], "mid");
-    [examples(include_str!("../../../docs/tse3.md"), "tse3"), vec![midi]].concat()
+    [examples(include_str!("../../../docs/tse3.md"), "tse3"), vec![midi, sines::sines()]].concat()
 }
 
 fn state() -> Vec<Vec<u8>> {

@@ -46,3 +46,20 @@ fn it_plays_jumps_and_routes_without_allocating_and_alike_in_any_blocks() {
 fn a_damaged_file_is_refused() {
     assert!(SoundFont::read(&sines()[..500]).is_err_and(|error| error.cause.contains("SoundFont")));
 }
+
+#[test]
+fn an_index_past_its_table_is_refused() {
+    let mut font = sines();
+    let table = font.windows(4).position(|name| name == b"ibag").unwrap();
+    font[table + 12] = 9;
+    assert!(SoundFont::read(&font).is_err_and(|error| error.cause.contains("past the end of igen")));
+}
+
+#[test]
+fn a_note_that_would_outrun_its_loop_is_left_out_or_ended() {
+    let is_heard =
+        |text: &str| levels(&deck(&format!("CHANNEL 10 REVERB 0 {text}")).hear(0.5)[RATE / 4..])[0] > 0.0;
+    assert!(is_heard("960: G6"));
+    assert!(!is_heard("DETUNE 2400 960: G8"));
+    assert!(!is_heard("PITCH SENSE 24 10: G7 GT=960 950: PITCH 8191"));
+}
