@@ -26,17 +26,18 @@ fn bank(bank: Bank) -> Project {
 
 #[test]
 fn brightness_turns_the_overtones_of_instruments_without_such_a_control() {
-    for (kind, project, instrument) in [
-        ("SN76489", project(&metronome()), "0"),
-        ("Out Of Phase", bank(Bank::OutOfPhase), "1"),
-        ("General MIDI", bank(Bank::GeneralMidi), "80"),
-        ("Super ZZ Zero", super_zz_zero::steered_project(), "0"),
+    // Each key sounds at 220 Hz.
+    for (kind, project, instrument, key) in [
+        ("SN76489", project(&metronome()), "0", 33),
+        ("Out Of Phase", bank(Bank::OutOfPhase), "1", 57),
+        ("General MIDI", bank(Bank::GeneralMidi), "80", 57),
+        ("Super ZZ Zero", super_zz_zero::steered_project(), "0", 57),
     ] {
         let take = |brightness: &str, block: usize| {
             let mut track = keyboard(&project);
             track.processor.block_sizes = vec![block];
             track.set("Part 1 instrument", instrument);
-            track.midi([NOTE_ON, 57, 127]);
+            track.midi([NOTE_ON, key, 127]);
             let mut audio = track.record(1000);
             track.set("Part 1 brightness", brightness);
             audio.extend(track.record(RATE / 2));

@@ -49,7 +49,7 @@ fn loud_sound_is_untouched_and_only_the_host_is_spared_what_is_louder() {
 
 #[test]
 fn samples_that_overflow_or_are_not_numbers_stay_inside() {
-    for formula in ["x * 1e30 * 1e30", "x * 1e30 * 1e30 - x * 1e30 * 1e30", "x * 1e38"] {
+    for formula in ["x * 1e30f * 1e30f", "x * 1e30f * 1e30f - x * 1e30f * 1e30f", "x * 1e38f"] {
         let file = shaped_sine(formula);
         assert!(bellows_engine::load(project(&file).file.unwrap().unpack().unwrap()).is_ok());
         assert!(peak(&play(&file)) <= CEILING, "{formula}");

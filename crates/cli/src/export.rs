@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use crate::output::{Output, cannot_write};
+use crate::source::Reach;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -16,6 +17,8 @@ pub struct Options {
     /// The subsong, from 0
     #[arg(long, default_value_t = 0, value_name = "N")]
     subsong: usize,
+    #[command(flatten)]
+    reach: Reach,
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -26,7 +29,7 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 fn convert(options: &Options) -> Result<Vec<u8>> {
-    let document = bellows_engine::open(&options.file)?.document;
+    let document = options.reach.open(&options.file)?.document;
     crate::check_subsong(document.info(), options.subsong)?;
     let extension = options.output.extension().unwrap_or_default().to_string_lossy();
     Ok(bellows_engine::export(&*document, options.subsong, &extension)?)

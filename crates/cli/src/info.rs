@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use bellows_core::{Info, SubsongInfo};
 use serde_json::{Value, json};
 
+use crate::source::Reach;
 use crate::text;
 
 #[derive(clap::Args)]
@@ -15,10 +16,12 @@ pub struct Options {
     /// Print JSON, for programs
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reach: Reach,
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let loaded = bellows_engine::open(&options.file).with_context(|| options.file.display().to_string())?;
+    let loaded = options.reach.open(&options.file).with_context(|| options.file.display().to_string())?;
     let info = loaded.document.info();
     let report = if options.json { format!("{:#}", as_json(info)) } else { as_table(info) };
     match writeln!(io::stdout(), "{report}") {

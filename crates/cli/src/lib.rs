@@ -6,6 +6,7 @@ mod info;
 mod output;
 mod preset;
 mod render;
+mod source;
 mod text;
 
 use std::ffi::OsString;

@@ -8,6 +8,7 @@ use bellows_engine::project::preset::{VST3_CLASS_ID, VST3_MULTI_CLASS_ID, vst3_p
 use bellows_engine::project::{Embedded, Project};
 
 use crate::output::{Output, cannot_write};
+use crate::source::Reach;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -21,6 +22,8 @@ pub struct Options {
     /// Make the preset for Bellows Multi
     #[arg(long)]
     multi: bool,
+    #[command(flatten)]
+    reach: Reach,
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -32,7 +35,7 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 fn project(options: &Options) -> Result<Project> {
-    let loaded = bellows_engine::open(&options.file)?;
+    let loaded = options.reach.open(&options.file)?;
     crate::check_subsong(loaded.document.info(), options.subsong)?;
     Ok(Project { file: Some(Embedded::pack(&loaded.files)?), subsong: options.subsong, ..Project::default() })
 }

@@ -218,3 +218,23 @@ fn export_writes_a_midi_file_that_plays_in_the_same_time() {
     }
     assert_eq!(desk.files(""), ["song.MID", "song.fur"]);
 }
+
+#[test]
+fn a_file_reaches_outside_its_folder_only_when_allowed() {
+    let desk = Desk::new();
+    fs::create_dir(desk.0.path().join("songs")).unwrap();
+    desk.write("tune.nas", b"TITLE 'Borrowed'\n240: C3");
+    desk.write("songs/song.nas", b"#include '../tune.nas'");
+    let refused = desk.call("info songs/song.nas");
+    assert!(String::from_utf8(refused.stderr).unwrap().contains("not under the document's own folder"));
+    assert!(desk.run("info songs/song.nas --allow .").contains("Borrowed"));
+    desk.run("render songs/song.nas --allow . -o song.wav");
+}
+
+#[test]
+fn completions_name_the_subcommands_and_their_options() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        let script = Desk::new().run(&format!("completions {shell}"));
+        assert!(["render", "preset", "stems"].iter().all(|word| script.contains(word)), "{shell}");
+    }
+}

@@ -10,6 +10,8 @@ use bellows_core::{Companions, LoadError};
 const MEBIBYTE: usize = 1 << 20;
 /// The most that a file and its companions may hold together.
 pub const MAX_FILE_BYTES: usize = 128 * MEBIBYTE;
+/// Why a companion is refused, for those who can offer to allow its folder.
+pub const OUTSIDE_FOLDER: &str = "it is not under the document's own folder, or one that you have allowed";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Files {
@@ -53,6 +55,8 @@ pub fn read_limited(path: &Path, limit: usize) -> Result<Vec<u8>, LoadError> {
 pub(crate) struct Shelf<'a> {
     pub kept: &'a mut BTreeMap<String, Vec<u8>>,
     pub folder: Option<&'a Path>,
+    /// Where names may lead beyond the folder.
+    pub allowed: &'a [PathBuf],
     pub bytes_left: usize,
 }
 
@@ -64,7 +68,7 @@ impl Companions for Shelf<'_> {
         let bytes = self
             .folder
             .ok_or_else(|| LoadError::new("it was not saved with the project"))
-            .and_then(|folder| read_limited(&find_under(folder, name)?, self.bytes_left))
+            .and_then(|folder| read_limited(&find_under(folder, self.allowed, name)?, self.bytes_left))
             .map_err(|error| error.within(name))?;
         self.bytes_left -= bytes.len();
         self.kept.insert(name.to_owned(), bytes.clone());
@@ -73,23 +77,26 @@ impl Companions for Shelf<'_> {
 }
 
 /// Takes either kind of slash and any letter case, since files travel between systems. A document
-/// may not reach outside its folder: what it reads ends up in projects that people share.
-fn find_under(folder: &Path, name: &str) -> Result<PathBuf, LoadError> {
-    let outside = || LoadError::new("only files in the document's own folder, or under it, are read");
-    if name.starts_with(['/', '\\']) {
-        return Err(outside());
-    }
+/// may not reach outside its folder unasked: what it reads ends up in projects that people share.
+fn find_under(folder: &Path, allowed: &[PathBuf], name: &str) -> Result<PathBuf, LoadError> {
+    const SLASHES: [char; 2] = ['/', '\\'];
     let folder = folder.canonicalize().map_err(|error| unreadable(&error))?;
-    let mut path = folder.clone();
-    for part in name.split(['/', '\\']) {
-        if part == ".." {
-            return Err(outside());
-        }
+    let start = if name.starts_with(SLASHES) { folder.ancestors().last() } else { None };
+    let mut path = start.unwrap_or(&folder).to_owned();
+    for part in name.split(SLASHES) {
         let exact = path.join(part);
-        path = if exact.exists() { exact } else { in_another_case(&path, part).unwrap_or(exact) };
+        path = match part {
+            ".." => path.parent().unwrap_or(&path).to_owned(),
+            _ if exact.exists() => exact,
+            _ => in_another_case(&path, part).unwrap_or(exact),
+        };
     }
-    let path = path.canonicalize().map_err(|error| unreadable(&error))?;
-    if path.starts_with(&folder) { Ok(path) } else { Err(outside()) }
+    let found = path.canonicalize();
+    let mut roots = allowed.iter().filter_map(|root| root.canonicalize().ok()).chain([folder]);
+    if !roots.any(|root| found.as_ref().unwrap_or(&path).starts_with(root)) {
+        return Err(LoadError::new(OUTSIDE_FOLDER));
+    }
+    found.map_err(|error| unreadable(&error))
 }
 
 fn in_another_case(folder: &Path, name: &str) -> Option<PathBuf> {
@@ -118,14 +125,22 @@ mod tests {
         std::os::unix::fs::symlink(&private, folder.join("link")).unwrap();
 
         let mut kept = BTreeMap::new();
-        let mut shelf = Shelf { kept: &mut kept, folder: Some(&folder), bytes_left: 10 };
+        let mut shelf = Shelf { kept: &mut kept, folder: Some(&folder), allowed: &[], bytes_left: 10 };
         assert_eq!(shelf.read("drums\\kick.wav").unwrap(), b"kick");
         for name in ["../private", "link", private.to_str().unwrap(), "Drums", "missing"] {
             assert_eq!(shelf.read(name).unwrap_err().within, [name]);
         }
         assert!(shelf.read("long").unwrap_err().cause.contains("too large"));
 
-        let mut restored = Shelf { kept: &mut kept, folder: None, bytes_left: 10 };
+        let (mut more, allowed) = (BTreeMap::new(), [root.path().to_owned()]);
+        let mut trusting =
+            Shelf { kept: &mut more, folder: Some(&folder), allowed: &allowed, bytes_left: 10 };
+        for name in ["../PRIVATE", private.to_str().unwrap()] {
+            assert_eq!(trusting.read(name).unwrap(), b"no");
+        }
+        assert_eq!(trusting.read("../../other").unwrap_err().cause, OUTSIDE_FOLDER);
+
+        let mut restored = Shelf { kept: &mut kept, folder: None, allowed: &[], bytes_left: 10 };
         assert_eq!(restored.read("drums\\kick.wav").unwrap(), b"kick");
         assert!(restored.read("long").is_err());
     }

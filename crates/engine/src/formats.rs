@@ -1,7 +1,7 @@
 //! Finds a file's format by its content.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bellows_core::{Companions, Document, LoadError};
@@ -29,15 +29,20 @@ pub struct Loaded {
 
 /// Loads a file from disk, with its companions.
 pub fn open(path: &Path) -> Result<Loaded, LoadError> {
+    open_allowing(path, &[])
+}
+
+/// Like [`open`], but companions may also come from under the `allowed` folders.
+pub fn open_allowing(path: &Path, allowed: &[PathBuf]) -> Result<Loaded, LoadError> {
     let bytes = read_limited(path, MAX_FILE_BYTES)?;
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    parse(Files { name, path: Some(path.clone()), bytes, ..Files::default() }, path.parent())
+    parse(Files { name, path: Some(path.clone()), bytes, ..Files::default() }, path.parent(), allowed)
 }
 
 /// Loads files that are already in hand, without touching the disk.
 pub fn load(files: Files) -> Result<Loaded, LoadError> {
-    parse(files, None)
+    parse(files, None, &[])
 }
 
 /// Runs a format's code so that a fault in it is an error and not the end of the host.
@@ -48,13 +53,13 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T, LoadError>) -> Result<T, Load
     })
 }
 
-fn parse(mut files: Files, folder: Option<&Path>) -> Result<Loaded, LoadError> {
+fn parse(mut files: Files, folder: Option<&Path>, allowed: &[PathBuf]) -> Result<Loaded, LoadError> {
     let Files { name, bytes, companions, .. } = &mut files;
     if bytes.is_empty() {
         return Err(LoadError::new("the file is empty"));
     }
     let mut shelf =
-        Shelf { kept: companions, folder, bytes_left: MAX_FILE_BYTES.saturating_sub(bytes.len()) };
+        Shelf { kept: companions, folder, allowed, bytes_left: MAX_FILE_BYTES.saturating_sub(bytes.len()) };
     let document = guarded(|| {
         FORMATS.iter().find_map(|(_, read)| read(name, bytes, &mut shelf)).unwrap_or_else(|| {
             let known: Vec<&str> = FORMATS.iter().map(|&(format, _)| format).collect();

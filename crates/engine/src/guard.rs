@@ -5,7 +5,7 @@ use bellows_core::Block;
 use crate::mix::frames_in;
 
 /// 12 dB above full scale. Nothing up to this is touched.
-const CEILING: f32 = 4.0;
+pub const CEILING: f32 = 4.0;
 /// More than this is not remembered, so that the sound is back two seconds after any burst.
 const WORST_EXCESS: f32 = 1000.0;
 /// The time in which the remembered excess halves.

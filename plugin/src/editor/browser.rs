@@ -35,6 +35,10 @@ impl Browser {
         Self { typed: folder.display().to_string(), folder, entries }
     }
 
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// Returns the file that the user chose.
     pub fn show(&mut self, ui: &mut Ui, loaded: Option<&Path>) -> Option<PathBuf> {
         let chosen = self.address_bar(ui).or(self.listing(ui, loaded))?;

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bellows_core::RhythmRom;
 use bellows_engine::project::{ChannelMix, Embedded};
-use bellows_engine::{Session, View};
+use bellows_engine::{OUTSIDE_FOLDER, Session, View};
 use egui::{Align, Button, CentralPanel, Key, Layout, Panel, RichText, Ui};
 use nice_plug::prelude::ParamSetter;
 
@@ -200,6 +200,7 @@ impl Screen {
                 }
             });
         });
+        offer_to_allow(ui, desk, browser.folder());
         if let Some(path) = browser.show(ui, loaded).or(chosen) {
             self.open(desk, path);
         }
@@ -219,6 +220,16 @@ impl Screen {
             Some(part) => session.open_part(part, &path),
             None => session.open(&path),
         });
+    }
+}
+
+/// Appears once a file has asked for another outside its own folder.
+fn offer_to_allow(ui: &mut Ui, desk: &Desk, folder: &Path) {
+    let session = desk.params.session();
+    let mut is_allowed = session.allows(folder);
+    let is_wanted = desk.view.error.as_ref().is_some_and(|error| error.contains(OUTSIDE_FOLDER));
+    if (is_wanted || is_allowed) && ui.checkbox(&mut is_allowed, "Allow files under this folder").changed() {
+        session.allow(folder, is_allowed);
     }
 }
 

@@ -220,3 +220,22 @@ fn the_monitor_follows_the_song_and_pictures_the_instrument() {
     assert!(sights.overview.iter().filter(|peaks| sounds(peaks)).count() > COLUMNS * 9 / 10);
     assert!(sights.portrait.routing.is_some() && sights.portrait.curves.len() == 6);
 }
+
+#[test]
+fn a_file_outside_the_songs_folder_is_read_once_its_folder_is_allowed() {
+    let root = tempfile::tempdir().unwrap();
+    std::fs::create_dir(root.path().join("songs")).unwrap();
+    std::fs::write(root.path().join("tune.nas"), "TITLE 'Borrowed'\n240: C3").unwrap();
+    std::fs::write(root.path().join("songs/song.nas"), "#include '../tune.nas'").unwrap();
+    std::fs::write(root.path().join("songs/first.fur"), song("First")).unwrap();
+    let (params, host) = (Arc::<BellowsParams>::default(), Host::default());
+    params.session().open(&root.path().join("songs/first.fur"));
+    let mut editor = editor(&params, &host);
+    assert!(editor.query_by_label("Allow files under this folder").is_none());
+    for label in ["song.nas", "Up", "Allow files under this folder", "songs/"] {
+        click(&mut editor, &params, label);
+        editor.get_by_label("First");
+    }
+    click(&mut editor, &params, "song.nas");
+    editor.get_by_label("Borrowed");
+}

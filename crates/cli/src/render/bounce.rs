@@ -24,7 +24,7 @@ pub fn bounce(
     extras: &Extras,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Vec<String>> {
-    let document = bellows_engine::open(source)?.document;
+    let document = options.reach.open(source)?.document;
     let info = document.info();
     guarded(|| {
         let recorded = Take::new(&*document, options, extras).and_then(|take| {

@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use bellows_engine::{Event, SyncMode};
 use clap::value_parser;
 
+use crate::source::Reach;
+
 /// A day, in seconds.
 const LONGEST: f64 = 86_400.0;
 
@@ -65,6 +67,8 @@ pub struct Options {
     /// Take the YM2608's drums from this image of its 8 KB rhythm ROM instead of the synthesised ones
     #[arg(long, value_name = "FILE")]
     pub rom: Option<PathBuf>,
+    #[command(flatten)]
+    pub reach: Reach,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -7,7 +7,7 @@ mod references;
 mod text;
 mod view;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bellows_core::{Document, LoadError, Song};
@@ -16,7 +16,7 @@ use serde_json::Value;
 use self::banks::BuiltIn;
 pub use self::view::{PartView, View};
 use crate::project::{ChannelMix, Embedded, Project};
-use crate::{Engine, Exchange, Files, Layout, Loaded, MAX_CHANNELS, load, open};
+use crate::{Engine, Exchange, Files, Layout, Loaded, MAX_CHANNELS, load, open_allowing};
 
 /// Players are made for this until the host has chosen, so that a file that cannot play is refused.
 const TRIAL_LAYOUT: Layout = Layout { sample_rate: 44_100, buses: 1 };
@@ -30,6 +30,8 @@ pub struct Session {
     /// Held only for a moment, so that an editor and saving never wait for a load.
     view: Mutex<View>,
     exchange: Arc<Exchange>,
+    /// Never saved, as a project from someone else could then allow what it liked.
+    allowed_folders: Mutex<Vec<PathBuf>>,
 }
 
 /// Goes on after a panic on another thread, which has been reported there.
@@ -48,6 +50,7 @@ impl Session {
             built_in: BuiltIn::new(default_instruments),
             layout: Mutex::new(None),
             exchange: Arc::default(),
+            allowed_folders: Mutex::default(),
         }
     }
 
@@ -78,7 +81,23 @@ impl Session {
 
     /// Loads a file from disk. If that fails, the view says why and what was loaded plays on.
     pub fn open(&self, path: &Path) {
-        self.adopt(&name_of(path), || open(path).map(Some));
+        self.adopt(&name_of(path), || self.read(path).map(Some));
+    }
+
+    pub fn allows(&self, folder: &Path) -> bool {
+        lock(&self.allowed_folders).iter().any(|allowed| allowed == folder)
+    }
+
+    /// Whether files that are opened from now on may use others from under `folder`.
+    pub fn allow(&self, folder: &Path, is_allowed: bool) {
+        let mut folders = lock(&self.allowed_folders);
+        folders.retain(|allowed| allowed != folder);
+        folders.extend(is_allowed.then(|| folder.to_owned()));
+    }
+
+    fn read(&self, path: &Path) -> Result<Loaded, LoadError> {
+        let allowed = lock(&self.allowed_folders).clone();
+        open_allowing(path, &allowed)
     }
 
     /// Like [`Self::open`], for a file that is built in.

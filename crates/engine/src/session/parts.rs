@@ -8,7 +8,7 @@ use bellows_core::{Document, LoadError};
 
 use super::{PartView, Session, TRIAL_LAYOUT, View, lock, name_of};
 use crate::project::{Bank, Embedded, PartSetup};
-use crate::{Files, Layout, Loaded, PARTS, guarded, load, open};
+use crate::{Files, Layout, Loaded, PARTS, guarded, load};
 
 impl Session {
     pub fn enable_part(&self, part: usize, enabled: bool) {
@@ -37,7 +37,7 @@ impl Session {
 
     /// Gives the part a file of its own, and switches it on. The same file again keeps its sound source.
     pub fn open_part(&self, part: usize, path: &Path) {
-        self.adopt_part(part, &name_of(path), || open(path));
+        self.adopt_part(part, &name_of(path), || self.read(path));
     }
 
     /// Like [`Self::open_part`], for files that are in hand.

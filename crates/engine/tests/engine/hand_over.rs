@@ -62,13 +62,17 @@ fn samples_that_are_not_finite_never_leave() {
 #[test]
 fn the_guard_passes_loud_sound_untouched_and_turns_down_what_is_louder() {
     let heard = |level: f32, block: usize| {
-        let mut song = Clicks::new(&[60.0]);
-        song.drone = level;
-        let (mut rig, _) = Rig::with_song(song);
+        let minute_at = |level| {
+            let mut song = Clicks::new(&[60.0]);
+            song.drone = level;
+            song
+        };
+        let (mut rig, _) = Rig::with_song(minute_at(level));
         rig.engine.guard_output();
+        rig.settings.song.sync = bellows_engine::SyncMode::Original;
         rig.blocks = vec![block];
         let mut audio = rig.run(1000);
-        rig.send(Clicks::droning(0.5));
+        rig.send(minute_at(0.5));
         audio.extend(rig.run(3 * crate::rig::RATE));
         audio.iter().map(|frame| frame[1]).collect::<Vec<_>>()
     };

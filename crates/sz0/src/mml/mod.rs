@@ -39,6 +39,8 @@ const DEFAULT_TEMPO_RATIO: [u32; 2] = [1, 60];
 pub fn is_recognised(text: &str) -> bool {
     const LINES_JUDGED: usize = 500;
     let is_telling = |line: &str| match line.strip_prefix('#') {
+        // Note as Sequence has `#include` too, always with this extension.
+        Some(command) if command.to_ascii_lowercase().contains(".nas") => false,
         Some(command) => directive::is_known(command.split(char::is_whitespace).next().unwrap_or_default()),
         None => line.starts_with('@') && line.contains('='),
     };
