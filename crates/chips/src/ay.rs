@@ -15,11 +15,11 @@ mod expanded;
 
 use std::array;
 
-use bellows_core::{Frame, Sink};
+use bellows_core::Frame;
 
 use crate::divider::UpCounter;
 use crate::noise::{Feedback, Noise};
-use crate::staircase::{NEVER, Staircase, shortest_audible_cycle};
+use crate::staircase::{NEVER, Staircase, run_and_skip, shortest_audible_cycle};
 use crate::{Chip, bit};
 use converter::Converter;
 use envelope::Envelope;
@@ -240,11 +240,5 @@ impl Chip for Ay {
         }
     }
 
-    fn run(&mut self, clocks: u32, sink: &mut impl Sink) {
-        self.climb(clocks, &[], sink);
-    }
-
-    fn skip(&mut self, clocks: u32) {
-        self.leap(clocks, &[]);
-    }
+    run_and_skip!();
 }

@@ -43,3 +43,24 @@ pub trait Filtered<const CHANNELS: usize> {
         }
     }
 }
+
+/// Gives the two methods of [`crate::Chip`] that pass time to a chip that is [`Filtered`] while its field
+/// `$filters` holds any, and is otherwise the staircase in its field `$source`.
+macro_rules! run_and_skip_filtered {
+    ($filters:ident, $source:ident) => {
+        fn run(&mut self, clocks: u32, sink: &mut impl bellows_core::Sink) {
+            match self.$filters {
+                Some(_) => self.play(clocks, &[], sink),
+                None => self.$source.climb(clocks, &[], sink),
+            }
+        }
+
+        fn skip(&mut self, clocks: u32) {
+            match self.$filters {
+                Some(_) => Filtered::leap(self, clocks),
+                None => self.$source.leap(clocks, &[]),
+            }
+        }
+    };
+}
+pub(crate) use run_and_skip_filtered;

@@ -14,10 +14,10 @@ mod wave;
 
 use std::array;
 
-use bellows_core::{Frame, Sink};
+use bellows_core::Frame;
 
 use crate::divider::DownCounter;
-use crate::staircase::{NEVER, Staircase, amplify, shortest_audible_cycle};
+use crate::staircase::{NEVER, Staircase, amplify, run_and_skip, shortest_audible_cycle};
 use crate::{Chip, SAMPLE_UNIT, bit};
 use envelope::Envelope;
 use noise_channel::NoiseChannel;
@@ -316,11 +316,5 @@ impl Chip for GameBoy {
         }
     }
 
-    fn run(&mut self, clocks: u32, sink: &mut impl Sink) {
-        self.climb(clocks, &[], sink);
-    }
-
-    fn skip(&mut self, clocks: u32) {
-        self.leap(clocks, &[]);
-    }
+    run_and_skip!();
 }

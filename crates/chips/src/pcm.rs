@@ -98,7 +98,7 @@ impl<const N: usize> PcmChip<N> for PcmMixer {
                     match self.dropped_bits {
                         0 => block.put(index, levels),
                         bits => {
-                            block.put(index, levels.map(|level| level.map(|side| without_bits(side, bits))))
+                            block.put(index, levels.map(|level| level.map(|side| without_bits(side, bits))));
                         }
                     }
                 }

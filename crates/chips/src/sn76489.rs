@@ -9,11 +9,11 @@
 
 use std::array;
 
-use bellows_core::{Frame, Sink};
+use bellows_core::Frame;
 
 use crate::divider::DownCounter;
 use crate::noise::{Feedback, Noise};
-use crate::staircase::{NEVER, Staircase, amplify, shortest_audible_cycle};
+use crate::staircase::{NEVER, Staircase, amplify, run_and_skip, shortest_audible_cycle};
 use crate::{Chip, SAMPLE_UNIT, bit};
 
 const NOISE: usize = 3;
@@ -251,11 +251,5 @@ impl Chip for Sn76489 {
         }
     }
 
-    fn run(&mut self, clocks: u32, sink: &mut impl Sink) {
-        self.climb(clocks, &[], sink);
-    }
-
-    fn skip(&mut self, clocks: u32) {
-        self.leap(clocks, &[]);
-    }
+    run_and_skip!();
 }

@@ -6,12 +6,12 @@
 //! 19, 1A   volume (4 bits)
 //! ```
 
-use bellows_core::{Frame, Sink};
+use bellows_core::Frame;
 
 use crate::Chip;
 use crate::divider::WrapCounter;
 use crate::polynomial::{POLY_4, POLY_5, POLY_9};
-use crate::staircase::{NEVER, Staircase};
+use crate::staircase::{NEVER, Staircase, run_and_skip};
 
 /// Half a line of the picture.
 const CLOCKS_PER_TICK: u32 = 114;
@@ -137,11 +137,5 @@ impl Chip for Tia {
         }
     }
 
-    fn run(&mut self, clocks: u32, sink: &mut impl Sink) {
-        self.climb(clocks, &[], sink);
-    }
-
-    fn skip(&mut self, clocks: u32) {
-        self.leap(clocks, &[]);
-    }
+    run_and_skip!();
 }

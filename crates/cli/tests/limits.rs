@@ -27,7 +27,9 @@ fn assert_path_refused(path: &Path, reason: &str) {
 #[track_caller]
 fn assert_refused(files: &[(&str, &[u8])], reason: &str) {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    for (name, bytes) in files {
+        fs::write(folder.path().join(name), bytes).unwrap();
+    }
     assert_path_refused(&folder.path().join(files[0].0), reason);
 }
 

@@ -8,8 +8,7 @@ use bellows_core::{
     RhythmRom, Song, SongSetup, SoundSource, SubsongInfo,
 };
 
-use crate::drivers;
-use crate::file::{self, ChannelRole, ChipId, File, Instrument, InstrumentType, Module, Wavetable};
+use crate::file::{self, ChipId, File, Instrument, InstrumentType, Module, Wavetable};
 use crate::keyboard::Keyboard;
 use crate::keyboard::homes::{Homes, natural_chip, settle};
 use crate::player::Player;
@@ -20,12 +19,6 @@ use crate::sequencer::survey::{MAX_TICKS, Survey};
 const MAX_TOTAL_TICKS: u32 = 8 * MAX_TICKS;
 /// A lone instrument is turned down to leave room for chords.
 const LONE_INSTRUMENT_VOLUME: f32 = 0.5;
-/// The chips that can play a lone wavetable, the most faithful first.
-const WAVETABLE_CHIPS: [(ChipId, InstrumentType); 3] = [
-    (ChipId::SccPlus, InstrumentType::Scc),
-    (ChipId::PcEngine, InstrumentType::PcEngine),
-    (ChipId::GameBoy, InstrumentType::GameBoy),
-];
 
 #[derive(Clone)]
 struct Furnace {
@@ -83,9 +76,9 @@ pub fn instrument_document(module: Module, format: &str) -> Box<dyn Document> {
     Box::new(Furnace::new(module, Vec::new(), format))
 }
 
-/// The chips that make sound; the others are read, and named in a warning.
+/// The chips that make sound, which is all that a song can name.
 pub fn playable_chips() -> impl Iterator<Item = ChipId> {
-    ChipId::ALL.iter().copied().filter(|&chip| drivers::builder(chip).is_some())
+    ChipId::ALL.iter().copied()
 }
 
 /// A module that holds instruments from a file of their own.
@@ -108,10 +101,8 @@ fn shelf(title: &str, mut instruments: Vec<Instrument>) -> Module {
 }
 
 fn wavetable_shelf(title: &str, wavetable: Wavetable) -> Module {
-    let plays = |&(chip, _): &(ChipId, _)| drivers::builder(chip).is_some();
-    let (chip, kind) = WAVETABLE_CHIPS.into_iter().find(plays).unwrap_or(WAVETABLE_CHIPS[0]);
-    let mut instrument = Instrument::new(title, kind);
-    instrument.game_boy.software_envelope = true;
+    // Of all wave chips it has the most levels.
+    let (chip, instrument) = (ChipId::SccPlus, Instrument::new(title, InstrumentType::Scc));
     let mut module = Module {
         title: title.to_owned(),
         master_volume: LONE_INSTRUMENT_VOLUME,
@@ -119,8 +110,7 @@ fn wavetable_shelf(title: &str, wavetable: Wavetable) -> Module {
         wavetables: vec![wavetable],
         ..Module::new(&[chip])
     };
-    let is_wave = |&channel: &usize| chip.channel(channel).is_some_and(|info| info.role == ChannelRole::Wave);
-    settle(&mut module, 0, (0..chip.channel_count()).find(is_wave).unwrap_or(0));
+    settle(&mut module, 0, 0);
     module
 }
 
@@ -215,13 +205,6 @@ fn channel_names(module: &Module) -> Vec<String> {
 
 fn warnings(module: &Module, homes: &Homes) -> Vec<String> {
     let mut warnings = module.warnings.clone();
-    for chip in module.chips.iter().filter(|chip| drivers::builder(chip.id).is_none()) {
-        let warning =
-            format!("Bellows does not play the {} yet, so its channels are silent.", chip.id.name());
-        if !warnings.contains(&warning) {
-            warnings.push(warning);
-        }
-    }
     let homeless =
         module.instruments.iter().enumerate().filter(|&(number, _)| homes.chip_of(number).is_none());
     warnings.extend(

@@ -66,12 +66,12 @@ impl Player {
         for (position, chip) in module.chips.iter().enumerate() {
             let chip_setup =
                 Setup { module: &module, position, sample_rate: setup.sample_rate, buses: setup.buses };
-            let unit = drivers::builder(chip.id).map(|build| build(&chip_setup));
-            let playable = unit.as_ref().map_or(0, |unit| unit.channels());
+            let unit = drivers::builder(chip.id)(&chip_setup);
+            let playable = unit.channels();
             places.extend(
                 (0..chip.channel_count).map(|channel| (channel < playable).then_some((units.len(), channel))),
             );
-            units.extend(unit);
+            units.push(unit);
         }
         let track = |(number, place): (usize, &Option<(usize, usize)>)| {
             place.map(|(unit, channel)| Track::new(number, &units[unit].voice(channel).rules, &module.compat))

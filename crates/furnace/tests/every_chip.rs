@@ -143,11 +143,6 @@ fn wild(chip: ChipId, seed: u64) -> Module {
 }
 
 #[test]
-fn every_chip_that_a_song_can_name_plays() {
-    assert_eq!(playable_chips().collect::<Vec<_>>(), ChipId::ALL);
-}
-
-#[test]
 fn the_block_size_changes_nothing() {
     for chip in playable_chips() {
         let module = plain(chip);

@@ -3,7 +3,7 @@
 mod common;
 
 use bellows_core::Frame;
-use bellows_furnace::file::{ChipId, Instrument, InstrumentType, Module, Sample};
+use bellows_furnace::file::{ChipId, Instrument, InstrumentType, Macro, MacroKind, Module, Sample};
 use common::{TICK, cents, hertz, module, peak, render, rms};
 
 fn held(module: &Module) -> Vec<Frame> {
@@ -93,4 +93,18 @@ fn only_the_japanese_banks_have_more_than_40_phonemes() {
         song.chips[0].flags.set("bank", bank);
         assert_eq!(peak(&held(&song)) > 0.0, speaks, "{bank}");
     }
+}
+
+#[test]
+fn the_ays_timer_opposes_the_tone_on_a_channels_first_note() {
+    let level = |has_timer: bool| {
+        let mut module = common::module(ChipId::Ay8910, &[(0, "C-3,i00")]);
+        let mut instrument = Instrument::new("", InstrumentType::Ay);
+        if has_timer {
+            instrument.macros.set(MacroKind::Extra6, Macro::sequence(&[1]));
+        }
+        module.instruments = vec![instrument];
+        common::rms(&common::render(&module, 3))
+    };
+    assert!(level(true) < level(false) / 3.0, "{} against {}", level(true), level(false));
 }

@@ -59,8 +59,8 @@ fn note_with_fast_envelopes(rng: &mut Rng) -> Note {
         patch.extend((0x30 + slot..).step_by(0x10).zip(operator));
     }
     let pitches = |rng: &mut Rng| -> Writes {
-        let pitch = |low: u16| [(low + 4, rng.u8(0x12..0x26)), (low, rng.u8(..))];
-        [0xa8, 0xa9, 0xaa, 0xa0 + channel].into_iter().flat_map(pitch).collect()
+        let one_pitch = |low: u16| [(low + 4, rng.u8(0x12..0x26)), (low, rng.u8(..))];
+        [0xa8, 0xa9, 0xaa, 0xa0 + channel].into_iter().flat_map(one_pitch).collect()
     };
     patch.extend(pitches(rng));
     patch.extend([(0x22, rng.u8(..16)), (0x28, 0xf0 | key)]);

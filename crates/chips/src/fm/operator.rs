@@ -205,7 +205,9 @@ pub fn sweep(mut phase: u32, step: u32, phases: &mut [u16]) -> u32 {
 pub fn fall_asleep<const TICK: u32>(operators: &mut [Operator<TICK>]) -> bool {
     let have_ended = operators.iter().all(|operator| operator.envelope.has_ended());
     if have_ended {
-        operators.iter_mut().for_each(|operator| operator.phase = 0);
+        for operator in operators {
+            operator.phase = 0;
+        }
     }
     have_ended
 }

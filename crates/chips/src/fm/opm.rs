@@ -148,7 +148,9 @@ impl Core {
             for index in (0..CHANNELS).filter(|&index| follows[index]) {
                 sways[index].extend(self.registers[index].bearing(wobbles), span);
             }
-            lfos.iter_mut().for_each(|lfo| lfo.advance(span));
+            for lfo in &mut lfos {
+                lfo.advance(span);
+            }
             samples -= span;
         }
     }

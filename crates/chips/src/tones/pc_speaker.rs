@@ -6,7 +6,7 @@ use bellows_core::{Frame, Sink};
 
 use super::pulse_timer::PulseTimer;
 use crate::divider::DownCounter;
-use crate::filtered::{Filtered, Latch};
+use crate::filtered::{Filtered, Latch, run_and_skip_filtered};
 use crate::staircase::Staircase;
 use crate::state_variable::{Passes, StateVariable, Tuning};
 use crate::wavetable::set_byte;
@@ -120,19 +120,5 @@ impl Chip for PcSpeaker {
         }
     }
 
-    fn run(&mut self, clocks: u32, sink: &mut impl Sink) {
-        if self.diaphragm.is_some() {
-            self.play(clocks, &[], sink);
-        } else {
-            self.timer.climb(clocks, &[], sink);
-        }
-    }
-
-    fn skip(&mut self, clocks: u32) {
-        if self.diaphragm.is_some() {
-            Filtered::leap(self, clocks);
-        } else {
-            self.timer.leap(clocks, &[]);
-        }
-    }
+    run_and_skip_filtered!(diaphragm, timer);
 }

@@ -10,7 +10,7 @@ use std::array;
 use bellows_core::{Frame, Sink};
 
 use crate::divider::DownCounter;
-use crate::filtered::{Filtered, Latch};
+use crate::filtered::{Filtered, Latch, run_and_skip_filtered};
 use crate::staircase::{NEVER, Staircase};
 use crate::{Chip, SAMPLE_UNIT, bit};
 
@@ -252,19 +252,5 @@ impl Chip for Vic {
         }
     }
 
-    fn run(&mut self, clocks: u32, sink: &mut impl Sink) {
-        if self.filters.is_some() {
-            self.play(clocks, &[], sink);
-        } else {
-            self.generators.climb(clocks, &[], sink);
-        }
-    }
-
-    fn skip(&mut self, clocks: u32) {
-        if self.filters.is_some() {
-            Filtered::leap(self, clocks);
-        } else {
-            self.generators.leap(clocks, &[]);
-        }
-    }
+    run_and_skip_filtered!(filters, generators);
 }

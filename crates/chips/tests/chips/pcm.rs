@@ -185,6 +185,15 @@ fn paula_fetches_two_frames_a_line_at_most() {
 }
 
 #[test]
+fn a_stopped_paula_channel_holds_its_frame_and_one_that_runs_out_is_silent() {
+    let mut bench = paula(true).playing(0, STEADY, Some(0), 0.1).playing(1, STEADY, None, 0.1);
+    let playing = bench.record(0, 20)[19];
+    bench.channels[0].playhead.stop();
+    assert_eq!((bench.clone().record(0, 1), bench.record(1, 1)), (vec![playing], vec![0.0]));
+    assert!(playing > 0.0);
+}
+
+#[test]
 fn an_attached_paula_channel_is_silent_and_sets_the_next() {
     let frames = [HALF; 1000];
     let mut bench = paula(true).playing(0, &[0, 16 << 8], Some(0), 0.1).playing(1, &frames, None, 0.1);

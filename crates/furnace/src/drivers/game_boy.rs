@@ -145,13 +145,8 @@ impl Driver for GameBoyDriver {
         }
     }
 
-    fn effect(
-        &mut self,
-        cx: &Context,
-        voice: &mut Voice,
-        stage: Stage,
-        Effect { code, value }: Effect,
-    ) -> bool {
+    fn effect(&mut self, cx: &Context, voice: &mut Voice, stage: Stage, effect: Effect) -> bool {
+        let Effect { code, value } = effect;
         match (code, voice.index) {
             _ if stage != Stage::BeforeNote => return false,
             (SET_WAVE, WAVE) => {

@@ -39,9 +39,8 @@ pub use setup::{Context, Pace, Setup, StandIns};
 /// Makes a chip playable.
 pub type Build = fn(&Setup) -> Box<dyn Unit>;
 
-/// `None` for a chip that does not play yet.
-pub fn builder(chip: ChipId) -> Option<Build> {
-    Some(match chip {
+pub fn builder(chip: ChipId) -> Build {
+    match chip {
         // Squares and noise
         ChipId::Sn76489 => Rig::<sn76489::SnDriver>::build,
         ChipId::GameBoy => Rig::<game_boy::GameBoyDriver>::build,
@@ -130,13 +129,23 @@ pub fn builder(chip: ChipId) -> Option<Build> {
         | ChipId::Ym2612Csm
         | ChipId::Ym2612DualPcm
         | ChipId::Ym2612DualPcmExtended => Rig::<ym2612::Ym2612Driver>::build,
-        _ if opn_line::plays(chip) => Rig::<opn_line::OpnLineDriver>::build,
+        ChipId::Ym2203
+        | ChipId::Ym2203Extended
+        | ChipId::Ym2203Csm
+        | ChipId::Ym2608
+        | ChipId::Ym2608Extended
+        | ChipId::Ym2608Csm
+        | ChipId::Ym2610
+        | ChipId::Ym2610Extended
+        | ChipId::Ym2610Csm
+        | ChipId::Ym2610b
+        | ChipId::Ym2610bExtended
+        | ChipId::Ym2610bCsm => Rig::<opn_line::OpnLineDriver>::build,
         ChipId::Msm6258 => pcm::oki::BUILD_MSM6258,
         ChipId::Msm6295 => pcm::oki::BUILD_MSM6295,
         ChipId::Ymz280b => pcm::ymz280b::BUILD,
         ChipId::MultiPcm => pcm::multi_pcm::BUILD,
-        _ => return None,
-    })
+    }
 }
 
 /// How a chip's sound leaves it.

@@ -51,10 +51,6 @@ const CHIPS: [(Model, [ChipId; 3]); 4] = [
     (Model::Ym2610b, [ChipId::Ym2610b, ChipId::Ym2610bExtended, ChipId::Ym2610bCsm]),
 ];
 
-pub fn plays(chip: ChipId) -> bool {
-    identify(chip).is_some()
-}
-
 fn identify(chip: ChipId) -> Option<(Model, Layout)> {
     CHIPS.into_iter().find_map(|(model, ids)| {
         let place = ids.iter().position(|&id| id == chip)?;

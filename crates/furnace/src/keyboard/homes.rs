@@ -2,7 +2,6 @@
 
 use bellows_core::SoundSource;
 
-use crate::drivers;
 use crate::file::{ChannelRole, Chip, ChipId, InstrumentType, Module, Note};
 
 /// Where several chips take a type of instrument, these come first.
@@ -145,12 +144,7 @@ impl Seat {
 
 /// The chip that a type of instrument was made for, or failing that one that plays and takes it.
 pub fn natural_chip(kind: InstrumentType) -> Option<ChipId> {
-    let takers = PREFERRED_CHIPS
-        .iter()
-        .chain(ChipId::ALL)
-        .copied()
-        .filter(|chip| chip.first_channel_for(kind).is_some());
-    takers.min_by_key(|&chip| drivers::builder(chip).is_none())
+    PREFERRED_CHIPS.iter().chain(ChipId::ALL).copied().find(|chip| chip.first_channel_for(kind).is_some())
 }
 
 fn first_suitable(chips: &[Chip], kind: InstrumentType) -> Option<Home> {

@@ -81,7 +81,7 @@ impl Keyboard {
         let mut parts = Vec::new();
         for (instrument, home) in module.instruments.iter().zip(&homes.of_instruments) {
             parts.push(home.and_then(|Home { chip: position, channel }| {
-                let build = drivers::builder(module.chips[position].id)?;
+                let build = drivers::builder(module.chips[position].id);
                 let chip = models.iter().position(|model| model.0 == position).unwrap_or_else(|| {
                     let setup = Setup { module: &module, position, sample_rate: setup.sample_rate, buses: 1 };
                     models.push((position, warmed_up(build(&setup))));

@@ -119,13 +119,8 @@ impl Driver for N163Driver {
         }
     }
 
-    fn effect(
-        &mut self,
-        cx: &Context,
-        voice: &mut Voice,
-        stage: Stage,
-        Effect { code, value }: Effect,
-    ) -> bool {
+    fn effect(&mut self, cx: &Context, voice: &mut Voice, stage: Stage, effect: Effect) -> bool {
+        let Effect { code, value } = effect;
         let channel = &mut self.channels[voice.index];
         match (stage, code) {
             (Stage::BeforeNote, SET_CHANNELS) => self.count = usize::from(value) % CHANNELS + 1,

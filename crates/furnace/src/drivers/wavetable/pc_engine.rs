@@ -109,13 +109,8 @@ impl Driver for PcEngineDriver {
         }
     }
 
-    fn effect(
-        &mut self,
-        cx: &Context,
-        voice: &mut Voice,
-        stage: Stage,
-        Effect { code, value }: Effect,
-    ) -> bool {
+    fn effect(&mut self, cx: &Context, voice: &mut Voice, stage: Stage, effect: Effect) -> bool {
+        let Effect { code, value } = effect;
         let channel = &mut self.channels[voice.index];
         match code {
             _ if stage != Stage::BeforeNote => return false,

@@ -87,13 +87,8 @@ impl Driver for WonderSwanDriver {
         }
     }
 
-    fn effect(
-        &mut self,
-        cx: &Context,
-        voice: &mut Voice,
-        stage: Stage,
-        Effect { code, value }: Effect,
-    ) -> bool {
+    fn effect(&mut self, cx: &Context, voice: &mut Voice, stage: Stage, effect: Effect) -> bool {
+        let Effect { code, value } = effect;
         match (stage, code, voice.index) {
             (Stage::BeforeNote, SET_WAVE, index) => {
                 self.waves[index].choose(cx, value.into());
