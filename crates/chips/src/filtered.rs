@@ -1,6 +1,6 @@
 //! Runs a chip with filters at a modest sample rate of its own, far below its clock.
 
-use bellows_core::{Frame, SILENCE, Sink};
+use bellows_core::{Frame, SILENCE, Sink, vectorized};
 
 pub use crate::latch::Latch;
 use crate::latch::Rendered;
@@ -30,7 +30,10 @@ pub trait Filtered<const CHANNELS: usize> {
         latch.play::<BLOCK>(clocks, sink, |wanted, block| {
             let rows = &mut [[SILENCE; CHANNELS]; BLOCK][..block.open(wanted) as usize];
             self.render(memory, rows);
-            block.put_rows(|index| rows[index]);
+            vectorized(
+                #[inline(always)]
+                || block.put_rows(|index| rows[index]),
+            );
             Rendered::Block
         });
         *self.latch() = latch;

@@ -52,9 +52,11 @@ impl RhythmNoise {
     }
 
     pub fn advance(&mut self, samples: u32) {
+        let [mut first, mut second] = self.strands;
         for _ in 0..samples {
-            self.strands = self.strands.map(|bits| shifted(bits, STRIDE));
+            (first, second) = (shifted(first, STRIDE), shifted(second, STRIDE));
         }
+        self.strands = [first, second];
     }
 
     /// What an operator reads in the coming samples.

@@ -151,6 +151,7 @@ impl Msm5232 {
 }
 
 impl Staircase<CHANNELS, CHANNELS> for Msm5232 {
+    #[inline]
     fn output(&self, source: usize) -> f32 {
         let voice = &self.voices[source];
         if voice.level() == 0.0 {
@@ -166,6 +167,7 @@ impl Staircase<CHANNELS, CHANNELS> for Msm5232 {
         parts.map(swing).sum::<f32>() * voice.level() * GAIN
     }
 
+    #[inline]
     fn steady_clocks(&self, source: usize) -> u32 {
         let voice = &self.voices[source];
         if voice.is_noise || voice.level() == 0.0 {
@@ -176,10 +178,12 @@ impl Staircase<CHANNELS, CHANNELS> for Msm5232 {
         voice.counter.clocks_to(to_edge, voice.period).div_ceil(self.parts_per_clock)
     }
 
+    #[inline]
     fn advance(&mut self, source: usize, clocks: u32, _: &[u8]) {
         self.voices[source].advance(clocks * self.parts_per_clock);
     }
 
+    #[inline]
     fn mix(&self, outputs: &[f32; CHANNELS]) -> [Frame; CHANNELS] {
         from_fn(|voice| [outputs[voice]; 2])
     }
@@ -188,6 +192,7 @@ impl Staircase<CHANNELS, CHANNELS> for Msm5232 {
         self.frame.clocks_to(1, CLOCKS_PER_FRAME)
     }
 
+    #[inline]
     fn advance_frame(&mut self, clocks: u32) {
         if self.frame.advance(clocks, CLOCKS_PER_FRAME) == 0 {
             return;
