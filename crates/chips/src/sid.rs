@@ -163,9 +163,10 @@ impl Sid {
         }
     }
 
-    fn render_voices(&mut self, block: &mut [[Frame; CHANNELS]]) {
-        let (clocks, mut sounds) = (self.latch.clocks_per_sample, [[0.0; BLOCK]; VOICES]);
-        let motions = self.voices.each_ref().map(|voice| voice.oscillator.motion(clocks));
+    /// `block` has at most `LENGTH` samples.
+    fn render_voices<const LENGTH: usize>(&mut self, block: &mut [[Frame; CHANNELS]]) {
+        let (clocks, mut sounds) = (self.latch.clocks_per_sample, [[0.0; LENGTH]; VOICES]);
+        let motions = [0, 1, 2].map(|index| self.voices[index].oscillator.motion(clocks));
         for (index, voice) in self.voices.iter_mut().enumerate() {
             let sound = &mut sounds[index][..block.len()];
             voice.oscillator.render(sound, clocks, motions[source_of(index)], !voice.envelope.is_over());
@@ -177,12 +178,12 @@ impl Sid {
             array::from_fn(|index| routes[index] > 0.0 || !self.states[index].is_at_rest());
         let (mut filters, mut states) = (self.filters, self.states);
         for (at, levels) in block.iter_mut().enumerate() {
-            let inputs: [f32; VOICES] = array::from_fn(|index| sounds[index][at % BLOCK] * routes[index]);
+            let inputs: [f32; VOICES] = array::from_fn(|index| sounds[index][at % LENGTH] * routes[index]);
             if is_busy != [false; VOICES] {
                 filters[0].follow(inputs.iter().sum(), &states);
             }
             for index in 0..VOICES {
-                let mut output = sounds[index][at % BLOCK] - inputs[index];
+                let mut output = sounds[index][at % LENGTH] - inputs[index];
                 if is_busy[index] {
                     let filter = &filters[if self.model == SidModel::Sid2 { index } else { 0 }];
                     output += filter.apply(inputs[index], &mut states[index]);
@@ -258,8 +259,10 @@ impl Filtered<CHANNELS> for Sid {
         let oscillator = |index: usize| &self.voices[index].oscillator;
         let is_chained = (0..VOICES)
             .any(|index| oscillator(index).follows_source() && oscillator(source_of(index)).is_synced());
-        for block in block.chunks_mut(if is_chained { 1 } else { BLOCK }) {
-            self.render_voices(block);
+        if is_chained {
+            block.chunks_mut(1).for_each(|sample| self.render_voices::<1>(sample));
+        } else {
+            self.render_voices::<BLOCK>(block);
         }
     }
 

@@ -59,7 +59,7 @@ fn furnace_song(bars: usize, notes: usize) -> Result<Files, LoadError> {
 /// The notes of a bar sound together.
 fn out_of_phase_piece(bars: usize, notes: usize) -> Result<Files, LoadError> {
     const SINE: &str = "instrument ( oscillator : sine (
-        loudnessenvelope ( points ( delay 0 level .1 sustainpoint 1; delay .1 level 0; ); ); ); )";
+        loudness envelope ( points ( delay 0 level .1 sustainpoint 1; delay .1 level 0; ); ); ); )";
     let note = out_of_phase::Note::new(out_of_phase::MIDDLE_C, NoteValue::Whole);
     let track = |number: usize| Track::new(&number.to_string(), "sine", vec![note; bars]);
     let tracks = (0..notes).map(track).collect();

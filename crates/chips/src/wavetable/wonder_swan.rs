@@ -12,8 +12,9 @@ use bellows_core::{Frame, SILENCE};
 use super::oscillator::WaveOscillator;
 use super::tapped_noise::TappedNoise;
 use super::{STEPS, nibbles, set_byte};
+use crate::block::Block;
 use crate::divider::UpCounter;
-use crate::sampled::{SampleSource, Sampled};
+use crate::sampled::{BLOCK, SampleSource, Sampled};
 use crate::{SAMPLE_UNIT, bit};
 
 const CHANNELS: usize = 4;
@@ -77,7 +78,21 @@ impl Swan {
         bit(self.control, 4 + channel as u8)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn advance_wave(&mut self, channel: usize, samples: u32) {
+        let steps = self.waves[channel].advance(samples * Self::CLOCKS_PER_SAMPLE);
+        if channel == NOISE && self.noise_shifts {
+            self.noise.shift(steps);
+        }
+    }
+
+    #[inline(always)]
+    fn headphone_level(&self, channel: usize) -> Frame {
+        let [left, right] = self.output(channel);
+        [HEADPHONE_GAIN * f32::from(left), HEADPHONE_GAIN * f32::from(right)]
+    }
+
+    #[inline(always)]
     fn output(&self, channel: usize) -> [u8; 2] {
         let (wave, volume) = (&self.waves[channel], self.volumes[channel]);
         let step = match channel {
@@ -143,10 +158,7 @@ impl SampleSource<CHANNELS> for Swan {
             } else {
                 samples
             };
-            let steps = self.waves.each_mut().map(|wave| wave.advance(span * Self::CLOCKS_PER_SAMPLE));
-            if self.noise_shifts {
-                self.noise.shift(steps[NOISE]);
-            }
+            (0..CHANNELS).for_each(|channel| self.advance_wave(channel, span));
             if sweeps {
                 let times = self.sweep_counter.advance(span, self.sweep_samples) as i32;
                 self.pitches[SWEEP] =
@@ -159,17 +171,31 @@ impl SampleSource<CHANNELS> for Swan {
 
     #[inline]
     fn levels(&self) -> [Frame; CHANNELS] {
-        let outputs: [[u8; 2]; CHANNELS] = std::array::from_fn(|channel| self.output(channel));
         if !self.uses_speaker {
-            return outputs.map(|output| output.map(|side| HEADPHONE_GAIN * f32::from(side)));
+            return std::array::from_fn(|channel| self.headphone_level(channel));
         }
-        let outputs = outputs.map(|[left, right]| u16::from(left) + u16::from(right));
+        let outputs: [u16; CHANNELS] =
+            std::array::from_fn(|channel| self.output(channel).into_iter().map(u16::from).sum());
         match outputs.iter().sum::<u16>() {
             0 => [SILENCE; CHANNELS],
             sum => {
                 let gain = SPEAKER_GAIN * f32::from((sum >> self.speaker_shift) as u8) / f32::from(sum);
                 outputs.map(|output| [gain * f32::from(output); 2])
             }
+        }
+    }
+
+    fn render(&mut self, block: &mut Block<CHANNELS, BLOCK>) {
+        if self.uses_speaker || self.is_special(SWEEP) {
+            return self.render_rows(block);
+        }
+        for channel in 0..CHANNELS {
+            let mut levels = [SILENCE; BLOCK];
+            for level in &mut levels[..block.len()] {
+                self.advance_wave(channel, 1);
+                *level = self.headphone_level(channel);
+            }
+            block.put(channel, levels.into_iter());
         }
     }
 

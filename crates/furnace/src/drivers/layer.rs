@@ -5,6 +5,8 @@ use std::ops::Range;
 use bellows_core::{Frame, SILENCE, Sink, mix_of, scaled};
 
 const BLOCK: usize = 96;
+/// Fewer samples than this go to the sink one at a time.
+const SHORTEST_RUN: u32 = 4;
 
 /// Lays parts that work a sample at a time under one that counts clocks. The latter has the first of
 /// the chip's `LEVELS` levels.
@@ -117,9 +119,14 @@ pub struct Overlay<'a, S, const LEVELS: usize> {
 impl<S: Sink, const LEVELS: usize> Sink for Overlay<'_, S, LEVELS> {
     #[inline]
     fn hold(&mut self, levels: &[Frame], mut clocks: u32) {
-        let layer = &mut *self.layer;
-        let own = scaled(mix_of(levels), layer.gain);
+        let own = scaled(mix_of(levels), self.layer.gain);
         while clocks > 0 {
+            let period = self.layer.clocks_per_sample;
+            if clocks >= SHORTEST_RUN * period && self.is_between_mixed_samples() {
+                clocks -= self.lay_over(std::iter::repeat_n(own, (clocks / period) as usize));
+                continue;
+            }
+            let layer = &mut *self.layer;
             if layer.clocks_left == 0 {
                 match &self.rows.stems {
                     Some(stems) => layer.levels = stems[self.next % BLOCK],
@@ -140,6 +147,33 @@ impl<S: Sink, const LEVELS: usize> Sink for Overlay<'_, S, LEVELS> {
 
     fn takes_mix(&self) -> bool {
         self.rows.stems.is_none()
+    }
+
+    fn hold_each(&mut self, mix: &[Frame], clocks: u32) {
+        if clocks == self.layer.clocks_per_sample && self.is_between_mixed_samples() {
+            let gain = self.layer.gain;
+            self.lay_over(mix.iter().map(|&sample| scaled(sample, gain)));
+        } else {
+            mix.chunks(1).for_each(|sample| self.hold(sample, clocks));
+        }
+    }
+}
+
+impl<S: Sink, const LEVELS: usize> Overlay<'_, S, LEVELS> {
+    #[inline]
+    fn is_between_mixed_samples(&self) -> bool {
+        self.layer.clocks_left == 0 && self.rows.stems.is_none()
+    }
+
+    /// Adds one level to each of the coming samples, and returns their clocks.
+    fn lay_over(&mut self, levels: impl ExactSizeIterator<Item = Frame>) -> u32 {
+        let (mut sums, samples) = ([SILENCE; BLOCK], levels.len().min(BLOCK));
+        for ((sum, own), &below) in sums.iter_mut().zip(levels).zip(self.rows.mix.iter().skip(self.next)) {
+            *sum = mix_of(&[own, below]);
+        }
+        self.sink.hold_each(&sums[..samples], self.layer.clocks_per_sample);
+        self.next += samples;
+        samples as u32 * self.layer.clocks_per_sample
     }
 }
 
