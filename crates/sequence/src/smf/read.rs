@@ -8,12 +8,18 @@ use crate::draft::Draft;
 
 /// A file that is timed in frames has no beats, so it gets those of the default tempo.
 const BEATS_PER_SECOND: f64 = 2.0;
+const FRAME_RATE_PLACE: usize = 12;
 
 pub fn read(bytes: &[u8]) -> Result<Draft, LoadError> {
     let damaged = |cause: &str, unread: &[u8]| {
         let offset = unread.as_ptr().addr().saturating_sub(bytes.as_ptr().addr()).min(bytes.len());
         LoadError::new(format!("not a readable MIDI file: {cause}")).at(Place::Byte(offset))
     };
+    // midly negates the frame rate of every header that it meets, and overflows on this one.
+    let overflows = |header: &[u8]| header.starts_with(b"MThd") && header[FRAME_RATE_PLACE] as i8 == i8::MIN;
+    if let Some(start) = bytes.windows(FRAME_RATE_PLACE + 1).position(overflows) {
+        return Err(damaged("a header has 128 frames a second", &bytes[start..]));
+    }
     let (header, mut tracks) = midly::parse(bytes).map_err(|error| damaged(&error.to_string(), bytes))?;
     let mut draft = Draft::default();
     draft.ticks_per_beat = match header.timing {

@@ -45,7 +45,7 @@ fn padding_and_a_riff_wrapper_change_nothing() {
 fn damage_is_refused_with_its_track_and_byte() {
     let error = read(&file(1, [0, 96], &[TRACK, b"\0\x90\x3c\x40\0\xff\x01\x7f"])).err().unwrap();
     assert_eq!((error.within, error.place), (vec!["track 2".into()], Some(Place::Byte(34 + TRACK.len()))));
-    assert!(read(&file(0, [0, 0], &[TRACK])).is_err());
+    assert!([[0, 0], [0x80, 96]].into_iter().all(|division| read(&file(0, division, &[TRACK])).is_err()));
     let bytes = file(0, [0, 96], &[TRACK]);
     assert!((15..bytes.len()).all(|length| read(&bytes[..length]).is_err()));
 }
