@@ -10,6 +10,7 @@ mod special;
 
 use std::array;
 
+use arrayvec::ArrayVec;
 use bellows_core::{Frame, SILENCE, Sink};
 
 use crate::filtered::{Filtered, Latch};
@@ -155,6 +156,12 @@ impl Channel {
         }
     }
 
+    /// Does at once what [`Self::sample`] does in so many samples after the envelope is over.
+    fn rest(&mut self, index: usize, samples: u32, bus: &mut Bus) {
+        self.phase = self.phase.wrapping_add(self.step.wrapping_mul(samples));
+        bus.wraps[index] = phase::share_after_wrap(self.phase.wrapping_sub(self.step), self.step);
+    }
+
     #[inline]
     fn sample(&mut self, index: usize, clocks: u32, bus: &mut Bus, playback: Option<&Playback>) -> Frame {
         bus.wraps[index] = phase::share_after_wrap(self.phase, self.step);
@@ -296,6 +303,18 @@ impl Sid3 {
         }
         self.latch.clocks_per_sample
     }
+
+    /// Those that sound, and those that synchronise one that does.
+    fn busy_channels(&self) -> ArrayVec<usize, CHANNELS> {
+        let mut is_busy = self.bus.outputs.map(|output| output != 0.0);
+        for (index, channel) in self.channels.iter().enumerate() {
+            if !channel.envelope.is_over() {
+                is_busy[index] = true;
+                is_busy[channel.sync_source.unwrap_or(index)] = true;
+            }
+        }
+        (0..CHANNELS).filter(|&index| is_busy[index]).collect()
+    }
 }
 
 impl Filtered<CHANNELS> for Sid3 {
@@ -304,11 +323,16 @@ impl Filtered<CHANNELS> for Sid3 {
     }
 
     fn render(&mut self, _: &[i8], block: &mut [[Frame; CHANNELS]]) {
-        let clocks = self.refresh();
+        let (clocks, busy) = (self.refresh(), self.busy_channels());
+        for (index, channel) in self.channels.iter_mut().enumerate() {
+            if !busy.contains(&index) {
+                channel.rest(index, block.len() as u32, &mut self.bus);
+            }
+        }
         for levels in block {
-            for (index, channel) in self.channels.iter_mut().enumerate() {
+            for &index in &busy {
                 let playback = (index == Self::WAVE_CHANNEL).then_some(&self.playback);
-                levels[index] = channel.sample(index, clocks, &mut self.bus, playback);
+                levels[index] = self.channels[index].sample(index, clocks, &mut self.bus, playback);
             }
             (self.playback.last_stream, self.playback.stream_lead) = (self.playback.stream, 0.0);
         }

@@ -110,6 +110,22 @@ fn sid3_plays_its_sine_in_tune() {
 }
 
 #[test]
+fn sid3_takes_its_sync_from_a_silent_channel() {
+    let mut chip = sid3(4);
+    let a4 = chip.get(0, fields::FREQUENCY);
+    chip.set(3, fields::FREQUENCY, a4);
+    for (field, value) in [
+        (fields::FREQUENCY, a4 * 5 / 4),
+        (fields::PULSE_WIDTH, 0x8000),
+        (fields::SYNC, 1),
+        (fields::SYNC_SOURCE, 3),
+    ] {
+        chip.set(0, field, value);
+    }
+    assert_near(hertz(&mut chip, 0), 440.0, 1.0);
+}
+
+#[test]
 fn sid3_envelope_times_go_with_the_square_of_the_rate() {
     let mut chip = sid3(4);
     chip.set(0, fields::FREQUENCY, 0);
