@@ -67,9 +67,9 @@ impl Player {
             let chip_setup =
                 Setup { module: &module, position, sample_rate: setup.sample_rate, buses: setup.buses };
             let unit = drivers::builder(chip.id)(&chip_setup);
-            let playable = unit.channels();
+            let driven = unit.channels();
             places.extend(
-                (0..chip.channel_count).map(|channel| (channel < playable).then_some((units.len(), channel))),
+                (0..chip.channel_count).map(|channel| (channel < driven).then_some((units.len(), channel))),
             );
             units.push(unit);
         }

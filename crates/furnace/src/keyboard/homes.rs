@@ -142,7 +142,7 @@ impl Seat {
     }
 }
 
-/// The chip that a type of instrument was made for, or failing that one that plays and takes it.
+/// The first chip that takes a type of instrument, with the preferred ones tried first.
 pub fn natural_chip(kind: InstrumentType) -> Option<ChipId> {
     PREFERRED_CHIPS.iter().chain(ChipId::ALL).copied().find(|chip| chip.first_channel_for(kind).is_some())
 }

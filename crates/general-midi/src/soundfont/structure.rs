@@ -1,10 +1,11 @@
 //! Checks the sizes and indices of a SoundFont, which rustysynth takes on trust.
 
-use bellows_core::LoadError;
+use bellows_core::{ByteReader, LoadError};
 
 /// `RIFF`, a size and `sfbk`.
 const FILE_HEADER: usize = 12;
 const LISTS: usize = 3;
+const NAME_BYTES: usize = 4;
 const VERSION_BYTES: usize = 4;
 const GENERATOR_BYTES: usize = 4;
 const SAMPLE_GENERATOR: [u8; 2] = [53, 0];
@@ -29,7 +30,7 @@ pub fn check(bytes: &[u8]) -> Result<(), LoadError> {
     let (mut rest, mut chunks) = (bytes.get(FILE_HEADER..).unwrap_or_default(), Vec::new());
     for _ in 0..LISTS {
         let (_, list) = take_chunk(&mut rest)?;
-        let mut members = list.get(b"INFO".len()..).unwrap_or_default();
+        let mut members = list.get(NAME_BYTES..).unwrap_or_default();
         while !members.is_empty() {
             chunks.push(take_chunk(&mut members)?);
         }
@@ -70,14 +71,10 @@ fn check_samples(generators: &[u8], samples: &[u8]) -> Result<(), LoadError> {
 }
 
 fn take_chunk<'a>(bytes: &mut &'a [u8]) -> Result<Chunk<'a>, LoadError> {
-    let split = || {
-        let (name, rest) = bytes.split_first_chunk::<4>()?;
-        let (size, rest) = rest.split_first_chunk()?;
-        let (body, rest) = rest.split_at_checked(u32::from_le_bytes(*size) as usize)?;
-        Some(((&name[..], body), rest))
-    };
-    let name = bytes.get(..4).unwrap_or(b"next").escape_ascii();
-    let (chunk, rest) = split().ok_or_else(|| LoadError::new(format!("its {name} chunk is cut short")))?;
-    *bytes = rest;
-    Ok(chunk)
+    let mut reader = ByteReader::new(bytes);
+    let name = reader.take(NAME_BYTES).unwrap_or(b"next");
+    let body = reader.u32().and_then(|size| reader.take(size as usize));
+    let body = body.map_err(|_| LoadError::new(format!("its {} chunk is cut short", name.escape_ascii())))?;
+    *bytes = reader.rest();
+    Ok((name, body))
 }
